@@ -1,0 +1,8 @@
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+
+add_executable(boxplus_program)
+boxplus_configure_target(boxplus_program)
+boxplus_add_sources(boxplus_program ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(boxplus_program PRIVATE .)
+target_link_libraries(boxplus_program PRIVATE boxplus PkgConfig::JANSSON m Threads::Threads)
+set_target_properties(boxplus_program PROPERTIES OUTPUT_NAME boxplus)

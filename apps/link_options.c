@@ -1,0 +1,24 @@
+#include "link_options.h"
+
+#include <string.h>
+
+void link_options_init(link_options *options)
+{
+    bxp_link_settings *link = &options->settings;
+    const cli_option table[] = {
+        {"code", "CODE", "a code spec or matrix file; see 'boxplus code list'",
+         .text = &link->code},
+        {"mod", "M", "bpsk, qpsk, 8psk, 16qam, 64qam or 256qam", .text = &link->modulation},
+        {"antennas", "TxR", "transmit x receive antennas", .text = &link->antennas},
+        {"detector", "D", "app or max-log", .text = &link->detector},
+        {"decoder", "D", "fast, exact, min-sum or amin", .text = &link->decoder},
+        {"iterations", "N", "the most decoder iterations for a frame", .count = &link->iterations,
+         .least = 1, .most = 100000},
+        {"detector-period", "N", "decoder iterations between detector passes",
+         .count = &link->detector_period, .least = 1, .most = 100000},
+        {0},
+    };
+    _Static_assert(sizeof table <= sizeof options->table, "the table must fit");
+    memcpy(options->table, table, sizeof table);
+    *link = (bxp_link_settings){.size = sizeof *link, .iterations = 100};
+}

@@ -1,0 +1,14 @@
+/* The whole C API. core.h states its conventions. */
+#ifndef BOXPLUS_BOXPLUS_H
+#define BOXPLUS_BOXPLUS_H
+
+#include <boxplus/code.h>
+#include <boxplus/constellation.h>
+#include <boxplus/core.h>
+#include <boxplus/decoder.h>
+#include <boxplus/detector.h>
+#include <boxplus/impairments.h>
+#include <boxplus/link.h>
+#include <boxplus/modem.h>
+
+#endif

@@ -1,0 +1,50 @@
+/* A radio channel for IQ streams: echoes, clock and carrier offsets, phase noise, noise, gain
+ * and DC offset, in that order. The output does not depend on how the input is cut. */
+#ifndef BOXPLUS_IMPAIRMENTS_H
+#define BOXPLUS_IMPAIRMENTS_H
+
+#include <boxplus/core.h>
+
+BXP_BEGIN_DECLARATIONS
+
+typedef struct bxp_impairments bxp_impairments;
+
+typedef struct bxp_impairments_settings {
+    size_t size;
+    double esn0_db; /* default INFINITY: no noise */
+    /* Mean power of the input while it is not silent, which sets the noise level. The default, 0,
+     * measures it on the start of the signal. */
+    double signal_power;
+    double samples_per_symbol; /* default 2 */
+    double carrier_offset;     /* as a fraction of the symbol rate */
+    double clock_ppm;
+    double phase_noise_degrees; /* deviation of the phase's random walk over one symbol */
+    const char *taps; /* one a sample, such as "1,0,0.3-0.2j"; scaled to keep the signal's power */
+    double gain_db;
+    bxp_cf32 dc_offset;
+    size_t delay; /* samples of noise alone before the signal */
+    uint64_t seed;
+} bxp_impairments_settings;
+
+BXP_API void bxp_impairments_defaults(bxp_impairments_settings *settings, size_t size);
+BXP_API bxp_impairments *bxp_impairments_create(const bxp_impairments_settings *settings,
+                                                bxp_error *error);
+BXP_API void bxp_impairments_destroy(bxp_impairments *impairments);
+
+/* Takes as many of `count` samples as there is room for, and gives how many it took. */
+BXP_API size_t bxp_impairments_write(bxp_impairments *impairments, const bxp_cf32 *samples,
+                                     size_t count);
+
+/* Gives up to `capacity` samples; 0 means that it needs more input. */
+BXP_API size_t bxp_impairments_read(bxp_impairments *impairments, bxp_cf32 *samples,
+                                    size_t capacity);
+
+/* Says that the input has ended or paused, so that the samples held in the filters can be read. */
+BXP_API void bxp_impairments_flush(bxp_impairments *impairments);
+
+BXP_API bxp_status bxp_impairments_set_esn0(bxp_impairments *impairments, double esn0_db,
+                                            bxp_error *error);
+
+BXP_END_DECLARATIONS
+
+#endif

@@ -1,0 +1,149 @@
+/* The modem: bytes to IQ bursts and back. docs/air-format.md specifies what is sent.
+ *
+ * A stream is a run of numbered frames that ends with a mark. A message is a run of bytes within
+ * it, of any length, whose boundaries reach the receiver. With several antennas, IQ is
+ * interleaved sample by sample and counts are in samples on each antenna.
+ */
+#ifndef BOXPLUS_MODEM_H
+#define BOXPLUS_MODEM_H
+
+#include <boxplus/link.h>
+
+BXP_BEGIN_DECLARATIONS
+
+/* Named modes */
+
+typedef struct bxp_mode {
+    const char *name; /* "qpsk-1/2" */
+    const char *modulation;
+    const char *code;
+    const char *antennas;
+    double bits_per_symbol; /* information bits a payload symbol, before framing */
+    double esn0_db;         /* where the modem loses 1% of frames on a Gaussian channel */
+} bxp_mode;
+
+/* The mode at `index`, slowest first, or NULL past the last. */
+BXP_API const bxp_mode *bxp_mode_at(size_t index);
+
+/* Transmitter */
+
+typedef struct bxp_tx bxp_tx;
+
+typedef struct bxp_tx_settings {
+    size_t size;
+    const char *mode;              /* NULL for "qpsk-1/2" */
+    const bxp_link_settings *link; /* a custom link in place of a mode; may be NULL */
+    unsigned samples_per_symbol;   /* default 2 */
+    float amplitude;               /* RMS; the default keeps every peak under 1 */
+} bxp_tx_settings;
+
+/* What follows the bytes given to bxp_tx_write(). */
+enum {
+    BXP_TX_FLUSH = 1,          /* nothing for now: send what is held and end the burst */
+    BXP_TX_END_OF_MESSAGE = 2, /* a message boundary */
+    BXP_TX_END_OF_STREAM = 4,  /* the end mark, which implies both; a new stream may follow */
+};
+
+/* Samples that are ready to send. They stay valid until the next call on the transmitter. */
+typedef struct bxp_tx_output {
+    const bxp_cf32 *samples;
+    size_t count;
+    bool starts_burst, ends_burst;
+} bxp_tx_output;
+
+BXP_API void bxp_tx_defaults(bxp_tx_settings *settings, size_t size);
+BXP_API bxp_tx *bxp_tx_create(const bxp_tx_settings *settings, bxp_error *error);
+BXP_API void bxp_tx_destroy(bxp_tx *tx);
+
+BXP_API unsigned bxp_tx_antennas(const bxp_tx *tx);
+BXP_API size_t bxp_tx_frame_bytes(const bxp_tx *tx); /* the payload of a full frame */
+
+/* Takes effect from the next frame. */
+BXP_API bxp_status bxp_tx_set_mode(bxp_tx *tx, const char *mode, bxp_error *error);
+
+/* Takes up to a frame's worth of `count` bytes, which may be 0, and gives how many it took.
+ * `flags` take effect in the call that takes the last byte. Read until NULL after every write:
+ *
+ *     do {
+ *         size_t taken = bxp_tx_write(tx, bytes, count, flags);
+ *         bytes += taken, count -= taken;
+ *         while ((output = bxp_tx_read(tx)))
+ *             send(output->samples, output->count);
+ *     } while (count > 0);
+ */
+BXP_API size_t bxp_tx_write(bxp_tx *tx, const uint8_t *bytes, size_t count, unsigned flags);
+BXP_API const bxp_tx_output *bxp_tx_read(bxp_tx *tx);
+
+/* Receiver */
+
+typedef struct bxp_rx bxp_rx;
+
+typedef struct bxp_rx_settings {
+    size_t size;
+    /* May be NULL. Its code and modulation name the custom link to expect, since named modes
+     * need none; its decoder, detector and iterations apply to every frame. */
+    const bxp_link_settings *link;
+    unsigned samples_per_symbol; /* default 2 */
+} bxp_rx_settings;
+
+typedef enum bxp_rx_event_kind {
+    BXP_RX_FRAME,    /* a frame passed its CRC */
+    BXP_RX_LOST,     /* `lost_frames` frames from `sequence` on will never be delivered */
+    BXP_RX_LOST_END, /* the input ended, or another stream began, before this stream's end mark */
+} bxp_rx_event_kind;
+
+/* Events come in stream order, and stay valid until the next call on the receiver. */
+typedef struct bxp_rx_event {
+    bxp_rx_event_kind kind;
+    uint64_t sequence;    /* the frame's number in its stream, from 0 */
+    uint64_t lost_frames; /* BXP_RX_LOST only */
+    const char *reason;   /* for a loss, its cause in words, such as a code that differs */
+    /* The rest is for BXP_RX_FRAME. */
+    const uint8_t *bytes;
+    size_t count;
+    bool starts_message, ends_message, ends_stream;
+    const char *mode;
+    uint64_t sample_index; /* where the frame starts in the input */
+    float esn0_db;
+    float carrier_offset; /* as a fraction of the symbol rate */
+    unsigned iterations;
+    const bxp_cf32 *symbols; /* the equalised payload */
+    size_t symbol_count;
+} bxp_rx_event;
+
+/* Counters for each stage, in the order that a frame meets them. */
+typedef struct bxp_rx_stats {
+    uint64_t samples, clipped_samples, invalid_samples;
+    uint64_t bursts; /* preambles found */
+    uint64_t headers, header_failures;
+    uint64_t unknown_formats; /* good headers of a version or mode that this release lacks */
+    uint64_t code_mismatches; /* good headers of a custom link that differs from ours */
+    uint64_t decodes, decode_failures;
+    uint64_t crc_failures;
+    uint64_t frames, bytes; /* delivered */
+    uint64_t lost_frames, lost_ends, streams_ended;
+    uint64_t iterations;
+    /* Means over the frames whose header was read; NaN before the first. */
+    double esn0_db, carrier_offset, clock_ppm;
+} bxp_rx_stats;
+
+BXP_API void bxp_rx_defaults(bxp_rx_settings *settings, size_t size);
+BXP_API bxp_rx *bxp_rx_create(const bxp_rx_settings *settings, bxp_error *error);
+BXP_API void bxp_rx_destroy(bxp_rx *rx);
+
+BXP_API unsigned bxp_rx_antennas(const bxp_rx *rx);
+
+/* Takes as many of `count` samples as there is room for, and gives how many it took. Read until
+ * NULL after every write; that does the work and makes room. A frame is delivered as soon as its
+ * burst's last sample is in, and results do not depend on how the input is cut. */
+BXP_API size_t bxp_rx_write(bxp_rx *rx, const bxp_cf32 *samples, size_t count);
+BXP_API const bxp_rx_event *bxp_rx_read(bxp_rx *rx);
+
+/* Says that the input has ended. Read once more for the last frame and any lost end. */
+BXP_API void bxp_rx_finish(bxp_rx *rx);
+
+BXP_API void bxp_rx_get_stats(const bxp_rx *rx, bxp_rx_stats *stats, size_t size);
+
+BXP_END_DECLARATIONS
+
+#endif

@@ -1,0 +1,42 @@
+/* The inside of a code: what constructions fill in, and what encoders and decoders read. */
+#ifndef BOXPLUS_CODE_CODE_H
+#define BOXPLUS_CODE_CODE_H
+
+#include <boxplus/code.h>
+
+/* A parity-check matrix, check by check. No check lists a variable twice. */
+typedef struct bxp_graph {
+    uint32_t variables, checks;
+    uint32_t *check_start; /* checks + 1 offsets into edge_variable */
+    uint32_t *edge_variable;
+} bxp_graph;
+
+#define BXP_NO_GAP UINT32_MAX
+
+/* Check i of its block row meets variable column * z + (i + shift) mod z. */
+typedef struct bxp_circulant {
+    uint32_t column, shift;
+    uint32_t gap; /* the one i that has no edge, as at the open end of an accumulator */
+} bxp_circulant;
+
+/* The same matrix as blocks of z x z. A block row may hold several circulants of one column. */
+typedef struct bxp_blocks {
+    uint32_t z; /* 0 when the graph is not quasi-cyclic */
+    uint32_t rows, columns;
+    uint32_t *row_start; /* rows + 1 offsets into circulants */
+    bxp_circulant *circulants;
+} bxp_blocks;
+
+struct bxp_code {
+    bxp_graph graph;
+    bxp_blocks blocks;
+    uint32_t n, k, shortened_count;
+    uint32_t *sent;        /* the variable of each bit sent; repeats are allowed */
+    uint32_t *information; /* the variable of each information bit */
+    uint32_t *shortened;   /* variables that are always 0 and never sent */
+};
+
+/* Takes another reference, which bxp_code_destroy() gives up. */
+bxp_code *bxp_code_retain(const bxp_code *code);
+
+#endif

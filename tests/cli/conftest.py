@@ -1,0 +1,48 @@
+"""Fixtures for tests that run the boxplus program as a user would."""
+import json
+import os
+import pathlib
+import subprocess
+
+import pytest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(os.environ.get("BOXPLUS_BUILD", ROOT / "build"))
+
+
+class Program:
+    path = BUILD / "bin" / "boxplus"
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __call__(self, *arguments, status=0, stdin=b"", env=None, timeout=300):
+        """Runs to the end in the test's folder. Gives stdout as bytes and stderr as text."""
+        result = subprocess.run([self.path, *map(str, arguments)], input=stdin, cwd=self.folder,
+                                capture_output=True, timeout=timeout,
+                                env={**os.environ, **(env or {})})
+        result.stderr = result.stderr.decode(errors="replace")
+        assert result.returncode == status, result.stderr
+        return result
+
+    def json(self, *arguments, **options):
+        """Runs with --json and gives one object for each line."""
+        output = self(*arguments, "--json", **options).stdout
+        return [json.loads(line) for line in output.splitlines()]
+
+    def start(self, *arguments, **options):
+        return subprocess.Popen([self.path, *map(str, arguments)], cwd=self.folder, **options)
+
+
+@pytest.fixture
+def boxplus(tmp_path):
+    return Program(tmp_path)
+
+
+@pytest.fixture
+def outside_data():
+    """The folder of outside vectors and matrix files."""
+    folder = pathlib.Path(os.environ.get("BOXPLUS_TEST_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the outside test data is absent")
+    return folder
