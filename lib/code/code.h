@@ -2,7 +2,11 @@
 #ifndef BOXPLUS_CODE_CODE_H
 #define BOXPLUS_CODE_CODE_H
 
+#include <stdatomic.h>
+
 #include <boxplus/code.h>
+
+enum { BXP_CODE_MAX_VARIABLES = 1 << 22, BXP_CODE_MAX_EDGES = 1 << 24 };
 
 /* A parity-check matrix, check by check. No check lists a variable twice. */
 typedef struct bxp_graph {
@@ -27,14 +31,39 @@ typedef struct bxp_blocks {
     bxp_circulant *circulants;
 } bxp_blocks;
 
+/* A check outside the graph, which picks a subcode: the block columns in `mask` hold an even
+ * number of ones. The encoder meets it by inverting `column`, whose ones are a codeword. */
+typedef struct bxp_block_parity {
+    uint32_t column, mask;
+} bxp_block_parity;
+
 struct bxp_code {
     bxp_graph graph;
     bxp_blocks blocks;
     uint32_t n, k, shortened_count;
     uint32_t *sent;        /* the variable of each bit sent; repeats are allowed */
     uint32_t *information; /* the variable of each information bit */
-    uint32_t *shortened;   /* variables that are always 0 and never sent */
+    uint32_t *shortened;   /* variables that are always 0; sent only as a standard's fill bits */
+
+    /* Variables and checks in the order of the code's standard; NULL if that is ours. */
+    uint32_t *variable_order, *check_order;
+
+    struct bxp_solver *solver;
+    bxp_block_parity subcode[2];
+    uint32_t subcode_count;
+
+    uint64_t fingerprint;
+    atomic_uint references;
 };
+
+static inline uint32_t bxp_graph_edges(const bxp_graph *graph)
+{
+    return graph->check_start[graph->checks];
+}
+
+/* Variables become checks, each listing its neighbours in rising order. False without memory. */
+bool bxp_graph_transpose(const bxp_graph *graph, bxp_graph *transposed);
+void bxp_graph_free(bxp_graph *graph);
 
 /* Takes another reference, which bxp_code_destroy() gives up. */
 bxp_code *bxp_code_retain(const bxp_code *code);
