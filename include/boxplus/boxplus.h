@@ -8,6 +8,7 @@
 #include <boxplus/decoder.h>
 #include <boxplus/detector.h>
 #include <boxplus/impairments.h>
+#include <boxplus/io.h>
 #include <boxplus/link.h>
 #include <boxplus/modem.h>
 

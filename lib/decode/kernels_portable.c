@@ -1,0 +1,3 @@
+#include "decode/kernel_table.h"
+
+const bxp_decode_kernels bxp_decode_kernels_portable = DECODE_KERNELS;
