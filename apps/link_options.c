@@ -16,9 +16,11 @@ void link_options_init(link_options *options)
          .least = 1, .most = 100000},
         {"detector-period", "N", "decoder iterations between detector passes",
          .count = &link->detector_period, .least = 1, .most = 100000},
+        {"interleaver", "I", "none, random or systematic; the default suits the link",
+         .text = &link->interleaver},
         {0},
     };
     _Static_assert(sizeof table <= sizeof options->table, "the table must fit");
     memcpy(options->table, table, sizeof table);
-    *link = (bxp_link_settings){.size = sizeof *link, .iterations = 100};
+    bxp_link_defaults(link, sizeof *link);
 }

@@ -1,5 +1,6 @@
 /* Constellations of unit mean energy. BPSK sends 0 as +1; QAM has the labels of 3GPP TS 38.211,
- * section 5.1; 8-PSK is Gray-labelled. A constellation never changes, so threads may share it. */
+ * section 5.1; the 8-PSK point at i times 45 degrees has the Gray label i ^ (i >> 1).
+ * A constellation never changes, so threads may share it. */
 #ifndef BOXPLUS_CONSTELLATION_H
 #define BOXPLUS_CONSTELLATION_H
 

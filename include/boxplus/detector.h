@@ -21,14 +21,38 @@ typedef struct bxp_observation {
     const float *n0_each;    /* or one such variance for each vector; may be NULL */
 } bxp_observation;
 
-typedef struct bxp_detector_settings {
+typedef struct bxp_detector_settings bxp_detector_settings;
+
+/* A detector of your own. A link makes one state for each frame of a batch, and a simulator one
+ * link for each thread; a state serves one thread at a time. The struct is copied, but `context`
+ * must outlive all that is made from it. */
+typedef struct bxp_detector_ops {
+    size_t size; /* sizeof (bxp_detector_ops) */
+    void *context;
+    bool uses_priors;
+    /* Gives a new state, or fills `error` and gives NULL. Without it the state is `context`. */
+    void *(*create)(void *context, const bxp_detector_settings *settings, bxp_error *error);
+    void (*destroy)(void *state); /* may be NULL */
+    /* As bxp_detector_load(), once the observation has been checked; may be NULL. */
+    bxp_status (*load)(void *state, const bxp_observation *observation, bxp_error *error);
+    /* As bxp_detector_run(), on the observation last loaded. The output is clipped afterwards. */
+    void (*run)(void *state, const bxp_observation *observation, const float *priors,
+                float *extrinsic);
+} bxp_detector_ops;
+
+struct bxp_detector_settings {
     size_t size;
-    const char *detector;       /* "app" (also for NULL), "max-log", ... */
-    const char *modulation;     /* "qpsk" for NULL */
-    unsigned transmit_antennas; /* default 1 */
-    unsigned receive_antennas;  /* default 1 */
-    size_t max_vectors;         /* the longest observation; default 4096 */
-} bxp_detector_settings;
+    const char *detector;           /* "app" (also for NULL), "max-log", ... */
+    const char *modulation;         /* "qpsk" for NULL */
+    unsigned transmit_antennas;     /* default 1 */
+    unsigned receive_antennas;      /* default 1 */
+    size_t max_vectors;             /* the longest observation; default 4096 */
+    const bxp_detector_ops *custom; /* if not NULL, it is used, and given `detector` to read */
+};
+
+/* Reads "TxR", such as "4x2": 1 to 8 antennas on each side. NULL is "1x1". */
+BXP_API bxp_status bxp_antennas_parse(const char *text, unsigned *transmit, unsigned *receive,
+                                      bxp_error *error);
 
 BXP_API void bxp_detector_defaults(bxp_detector_settings *settings, size_t size);
 BXP_API bxp_detector *bxp_detector_create(const bxp_detector_settings *settings, bxp_error *error);
@@ -45,7 +69,8 @@ BXP_API bool bxp_detector_uses_priors(const bxp_detector *detector);
 BXP_API bxp_status bxp_detector_load(bxp_detector *detector, const bxp_observation *observation,
                                      bxp_error *error);
 
-/* One pass over the loaded frame. `priors` may be NULL. The output is always finite. */
+/* One pass over the loaded frame. `priors` may be NULL. The output is always within +-1e6: a NaN
+ * sample, or a noise variance that is NaN or negative, gives 0, and a variance of 0 is allowed. */
 BXP_API void bxp_detector_run(bxp_detector *detector, const float *priors, float *extrinsic);
 
 BXP_END_DECLARATIONS

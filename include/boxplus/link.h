@@ -8,12 +8,14 @@
 
 BXP_BEGIN_DECLARATIONS
 
+#define BXP_DEFAULT_CODE "scldgm:k=8192,rate=1/2"
+
 typedef struct bxp_link bxp_link;
 
 /* The strings are those of the command line's link options; NULL means the default. */
 typedef struct bxp_link_settings {
     size_t size;
-    const char *code;       /* "scldgm:k=8192,rate=1/2" */
+    const char *code;       /* BXP_DEFAULT_CODE */
     const char *modulation; /* "qpsk" */
     const char *antennas;   /* transmit x receive: "1x1" */
     const char *detector;   /* chosen to suit the link */
@@ -23,6 +25,11 @@ typedef struct bxp_link_settings {
      * feedback helps it; `iterations` or more runs it once, which is plain BICM. */
     unsigned detector_period;
     unsigned batch; /* the most frames that the caller will offer at once; see decoder.h */
+    /* The order in which coded bits fill the symbols: "none", "random", or "systematic", which
+     * gives the information bits the strongest places. The default suits the code and modulation.
+     */
+    const char *interleaver;
+    const bxp_detector_ops *custom_detector; /* your own, in place of a built-in one */
 } bxp_link_settings;
 
 BXP_API void bxp_link_defaults(bxp_link_settings *settings, size_t size);

@@ -1,0 +1,183 @@
+#include "detect/detector.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/error.h"
+#include "core/sized.h"
+
+enum { MAX_VECTORS = 1 << 26 };
+
+/* The first kind that suits a link is its default. */
+static const bxp_detector_kind *const kinds[] = {
+    &bxp_app_demapper,
+    &bxp_max_log_demapper,
+};
+
+static bxp_status check_antennas(unsigned long transmit, unsigned long receive, bxp_error *error)
+{
+    if (transmit >= 1 && transmit <= BXP_MAX_ANTENNAS && receive >= 1 &&
+        receive <= BXP_MAX_ANTENNAS)
+        return BXP_OK;
+    return bxp_fail(error, transmit && receive ? BXP_ERROR_LIMIT : BXP_ERROR_INVALID,
+                    "antennas must number 1 to %d on each side, not %lux%lu", BXP_MAX_ANTENNAS,
+                    transmit, receive);
+}
+
+bxp_status bxp_antennas_parse(const char *text, unsigned *transmit, unsigned *receive,
+                              bxp_error *error)
+{
+    text = text ? text : "1x1";
+    char *end;
+    const unsigned long first = strtoul(text, &end, 10);
+    const bool paired = isdigit((unsigned char)*text) && (*end == 'x' || *end == 'X') &&
+                        isdigit((unsigned char)end[1]);
+    const unsigned long second = paired ? strtoul(end + 1, &end, 10) : 0;
+    if (!paired || *end)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "antennas must be transmit x receive, such as 2x2, not '%.60s'", text);
+    *transmit = (unsigned)first;
+    *receive = (unsigned)second;
+    return check_antennas(first, second, error);
+}
+
+/* An empty name asks for the default. */
+static const bxp_detector_kind *find_kind(const bxp_detector *detector, const char *name,
+                                          bxp_error *error)
+{
+    char names[512] = "";
+    for (size_t i = 0; i < BXP_COUNT_OF(kinds); i++) {
+        if (!kinds[i]->suits(detector))
+            continue;
+        if (!*name || strcmp(kinds[i]->name, name) == 0)
+            return kinds[i];
+        const size_t length = strlen(names);
+        snprintf(names + length, sizeof names - length, length ? ", %s" : "%s", kinds[i]->name);
+    }
+    const unsigned transmit = detector->modulator->antennas, receive = detector->receive_antennas;
+    if (*names)
+        bxp_fail(
+            error, BXP_ERROR_INVALID,
+            "the detector for this modulation on %ux%u antennas must be one of %s, not '%.60s'",
+            transmit, receive, names, name);
+    else
+        bxp_fail(error, BXP_ERROR_INVALID, "no detector serves this modulation on %ux%u antennas",
+                 transmit, receive);
+    return NULL;
+}
+
+static bxp_status init_built_in(bxp_detector *detector, const char *text, bxp_error *error)
+{
+    bxp_spec spec;
+    if (bxp_spec_parse(&spec, "detector", text ? text : "", error) != BXP_OK)
+        return spec.fault.status;
+    detector->kind = find_kind(detector, spec.name, error);
+    if (!detector->kind)
+        return BXP_ERROR_INVALID;
+    detector->kind->init(detector, &spec);
+    return detector->pool.failed ? bxp_fail_memory(error) : bxp_spec_finish(&spec, error);
+}
+
+static bool init(bxp_detector *detector, const bxp_detector_settings *given, bxp_error *error)
+{
+    bxp_detector_settings settings;
+    bxp_detector_defaults(&settings, sizeof settings);
+    if (bxp_take_settings(&settings, sizeof settings, given, error) != BXP_OK ||
+        check_antennas(settings.transmit_antennas, settings.receive_antennas, error) != BXP_OK)
+        return false;
+    if (settings.max_vectors < 1 || settings.max_vectors > MAX_VECTORS) {
+        bxp_fail(error, settings.max_vectors ? BXP_ERROR_LIMIT : BXP_ERROR_INVALID,
+                 "max_vectors must be from 1 to %d, not %zu", MAX_VECTORS, settings.max_vectors);
+        return false;
+    }
+    detector->receive_antennas = settings.receive_antennas;
+    detector->max_vectors = settings.max_vectors;
+    detector->modulator =
+        bxp_modulator_create(settings.modulation, settings.transmit_antennas, error);
+    if (!detector->modulator)
+        return false;
+    if (settings.custom)
+        return bxp_custom_detector_init(detector, &settings, error) == BXP_OK;
+    return init_built_in(detector, settings.detector, error) == BXP_OK;
+}
+
+void bxp_detector_defaults(bxp_detector_settings *settings, size_t size)
+{
+    const bxp_detector_settings defaults = {
+        .transmit_antennas = 1, .receive_antennas = 1, .max_vectors = 4096};
+    bxp_give_defaults(settings, size, &defaults, sizeof defaults);
+}
+
+bxp_detector *bxp_detector_create(const bxp_detector_settings *settings, bxp_error *error)
+{
+    bxp_detector *detector = bxp_allocate(1, sizeof *detector);
+    if (!detector) {
+        bxp_fail_memory(error);
+        return NULL;
+    }
+    if (init(detector, settings, error))
+        return detector;
+    bxp_detector_destroy(detector);
+    return NULL;
+}
+
+void bxp_detector_destroy(bxp_detector *detector)
+{
+    if (!detector)
+        return;
+    if (detector->kind && detector->kind->release)
+        detector->kind->release(detector);
+    bxp_modulator_destroy(detector->modulator);
+    bxp_pool_free(&detector->pool);
+    free(detector);
+}
+
+size_t bxp_detector_bits(const bxp_detector *detector, size_t vectors)
+{
+    return bxp_modulator_bits(detector->modulator, vectors);
+}
+
+bool bxp_detector_uses_priors(const bxp_detector *detector)
+{
+    return detector->uses_priors;
+}
+
+static bxp_status check_observation(const bxp_detector *detector,
+                                    const bxp_observation *observation, bxp_error *error)
+{
+    if (observation->vectors > detector->max_vectors)
+        return bxp_fail(error, BXP_ERROR_LIMIT,
+                        "the observation has %zu vectors, but max_vectors is %zu",
+                        observation->vectors, detector->max_vectors);
+    if (observation->vectors && !observation->samples)
+        return bxp_fail(error, BXP_ERROR_INVALID, "the observation has no samples");
+    if (!observation->channel && detector->modulator->antennas != detector->receive_antennas)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "an observation on %ux%u antennas needs its channel matrices",
+                        detector->modulator->antennas, detector->receive_antennas);
+    return BXP_OK;
+}
+
+bxp_status bxp_detector_load(bxp_detector *detector, const bxp_observation *observation,
+                             bxp_error *error)
+{
+    bxp_observation *held = &detector->observation;
+    *held = (bxp_observation){0};
+    if (!observation || bxp_take_settings(held, sizeof *held, observation, NULL) != BXP_OK)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "the observation's size must be sizeof (bxp_observation)");
+    bxp_status status = check_observation(detector, held, error);
+    if (status == BXP_OK && held->vectors)
+        status = detector->kind->load(detector, error);
+    if (status != BXP_OK)
+        held->vectors = 0;
+    return status;
+}
+
+void bxp_detector_run(bxp_detector *detector, const float *priors, float *extrinsic)
+{
+    if (detector->observation.vectors)
+        detector->kind->run(detector, priors, extrinsic);
+}

@@ -1,0 +1,45 @@
+/* The inside of a detector. To add one, define a bxp_detector_kind in a new file and list it in
+ * detector.c. A detector holds one frame, so it may keep anything from one pass to the next. */
+#ifndef BOXPLUS_DETECT_DETECTOR_H
+#define BOXPLUS_DETECT_DETECTOR_H
+
+#include <boxplus/detector.h>
+
+#include "modulation/modulator.h"
+
+#define BXP_LLR_LIMIT 1e6F /* the largest LLR that a detector gives */
+
+typedef struct bxp_detector_kind {
+    /* Kinds may share a name, if they suit different modulators or antennas. */
+    const char *name;
+    bool (*suits)(const bxp_detector *detector);
+    /* Reads its keys and sets `state`, `uses_priors` and `period`. It reports faults through the
+     * spec and allocates from the pool, and the caller checks both. */
+    void (*init)(bxp_detector *detector, bxp_spec *spec);
+    /* Both work on `observation`, which has been checked and is not empty. */
+    bxp_status (*load)(bxp_detector *detector, bxp_error *error);
+    void (*run)(bxp_detector *detector, const float *priors, float *extrinsic);
+    void (*release)(bxp_detector *detector); /* frees what is not in the pool; may be NULL */
+} bxp_detector_kind;
+
+struct bxp_detector {
+    const bxp_detector_kind *kind;
+    bxp_modulator *modulator; /* what was sent: the constellation, antennas and frame layout */
+    unsigned receive_antennas;
+    size_t max_vectors;
+    bool uses_priors;
+    unsigned period; /* decoder iterations between passes by default; 0 if feedback does not pay */
+    bxp_observation observation;
+    void *state; /* the kind's own */
+    bxp_pool pool;
+};
+
+enum { BXP_USUAL_DETECTOR_PERIOD = 10 };
+
+extern const bxp_detector_kind bxp_app_demapper, bxp_max_log_demapper;
+
+/* Makes `detector` an adapter for `settings->custom`. */
+bxp_status bxp_custom_detector_init(bxp_detector *detector, const bxp_detector_settings *settings,
+                                    bxp_error *error);
+
+#endif

@@ -1,0 +1,76 @@
+#include "link/interleaver.h"
+
+#include <string.h>
+
+#include "core/error.h"
+#include "core/random.h"
+
+static const uint64_t interleaver_seed = 0x1eaf;
+
+bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
+                                  const bxp_modulator *modulator, bxp_interleaver *interleaver,
+                                  bxp_error *error)
+{
+    static const char *const names[] = {"none", "random", "systematic"};
+    (void)code;
+    *interleaver = modulator->bits_alike ? BXP_INTERLEAVER_NONE : BXP_INTERLEAVER_RANDOM;
+    if (!name || !*name)
+        return BXP_OK;
+    for (*interleaver = 0; *interleaver < BXP_COUNT_OF(names); ++*interleaver)
+        if (strcmp(names[*interleaver], name) == 0)
+            return BXP_OK;
+    return bxp_fail(error, BXP_ERROR_INVALID,
+                    "the interleaver must be one of none, random, systematic, not '%.60s'", name);
+}
+
+/* Lists the coded bits with the information bits first, each part in the order of `order`. */
+static void rank_bits(const bxp_code *code, const uint32_t *order, bool *informative,
+                      uint32_t *ranked)
+{
+    for (size_t i = 0; i < code->k; i++)
+        informative[code->information[i]] = true;
+    for (int wanted = 1; wanted >= 0; wanted--)
+        for (size_t i = 0; i < code->n; i++)
+            if (informative[code->sent[order[i]]] == wanted)
+                *ranked++ = order[i];
+}
+
+/* Deals the ranked bits to the places, strongest first. In every constellation a label's bits
+ * weaken pair by pair. Each level is then shuffled, for the one that holds both kinds of bit. */
+static void deal_bits(uint32_t *ranked, size_t count, unsigned symbol_bits, bxp_random *random,
+                      uint32_t *order)
+{
+    for (size_t level = 0; 2 * level < symbol_bits; level++) {
+        size_t places = 0;
+        for (size_t place = 0; place < count; place++)
+            places += place % symbol_bits / 2 == level;
+        bxp_random_shuffle(random, ranked, places);
+        for (size_t place = 0; place < count; place++)
+            if (place % symbol_bits / 2 == level)
+                order[place] = *ranked++;
+    }
+}
+
+bxp_status bxp_interleaver_order(bxp_interleaver interleaver, const bxp_code *code,
+                                 const bxp_modulator *modulator, uint32_t *order, bxp_error *error)
+{
+    for (uint32_t i = 0; i < code->n; i++)
+        order[i] = i;
+    if (interleaver == BXP_INTERLEAVER_NONE)
+        return BXP_OK;
+    bxp_random random = bxp_random_seeded(interleaver_seed, code->n);
+    bxp_random_shuffle(&random, order, code->n);
+    if (interleaver == BXP_INTERLEAVER_RANDOM)
+        return BXP_OK;
+
+    bxp_pool pool = {0};
+    bool *informative = bxp_pool_allocate(&pool, code->graph.variables, sizeof *informative);
+    uint32_t *ranked = bxp_pool_allocate(&pool, code->n, sizeof *ranked);
+    const bxp_status status = pool.failed ? bxp_fail_memory(error) : BXP_OK;
+    if (status == BXP_OK) {
+        rank_bits(code, order, informative, ranked);
+        deal_bits(ranked, code->n, modulator->constellation.bits, &random, order);
+    }
+    bxp_pool_free(&pool);
+    return status;
+}

@@ -1,0 +1,52 @@
+/* Modulators turn a frame's coded bits into vectors of symbols, one symbol a transmit antenna.
+ * To add one, define a bxp_modulator_kind in a new file and list it in modulator.c. */
+#ifndef BOXPLUS_MODULATION_MODULATOR_H
+#define BOXPLUS_MODULATION_MODULATOR_H
+
+#include "core/memory.h"
+#include "core/spec.h"
+#include "modulation/constellation.h"
+
+enum { BXP_MAX_ANTENNAS = 8 };
+
+typedef struct bxp_modulator bxp_modulator;
+
+typedef struct bxp_modulator_kind {
+    const char *names; /* those that it answers to, for messages */
+    bool (*answers_to)(const char *name);
+    /* Reads its keys and fills in the modulator, whose antennas are set. It reports faults through
+     * the spec and allocates from the pool, and the caller checks both. */
+    void (*init)(bxp_modulator *modulator, bxp_spec *spec);
+    /* Each writes the lead vectors and then `blocks` blocks, at unit mean energy an antenna. */
+    void (*map)(const bxp_modulator *modulator, const uint8_t *bits, size_t blocks,
+                bxp_cf32 *symbols);
+    void (*expect)(const bxp_modulator *modulator, const float *llrs, size_t blocks,
+                   bxp_cf32 *means, float *variances);
+} bxp_modulator_kind;
+
+struct bxp_modulator {
+    const bxp_modulator_kind *kind;
+    unsigned antennas;
+    bxp_constellation constellation;
+    /* A frame is `lead_vectors` that carry no bits, such as pilots, and then whole blocks. */
+    size_t lead_vectors, block_bits, block_vectors;
+    bool bits_alike;      /* every bit meets the same channel, apart from the others */
+    uint64_t fingerprint; /* of all that the two ends must agree on */
+    void *state;          /* the kind's own */
+    bxp_pool pool;
+};
+
+/* One constellation point on each antenna in each channel use. */
+extern const bxp_modulator_kind bxp_memoryless_modulator;
+
+/* `modulation` is a spec string, or NULL for QPSK. */
+bxp_modulator *bxp_modulator_create(const char *modulation, unsigned antennas, bxp_error *error);
+void bxp_modulator_destroy(bxp_modulator *modulator);
+
+/* The bits that the whole blocks within `vectors` vectors carry. */
+size_t bxp_modulator_bits(const bxp_modulator *modulator, size_t vectors);
+
+/* The fewest vectors that carry `bits` bits. */
+size_t bxp_modulator_vectors(const bxp_modulator *modulator, size_t bits);
+
+#endif
