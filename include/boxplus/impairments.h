@@ -12,18 +12,20 @@ typedef struct bxp_impairments bxp_impairments;
 typedef struct bxp_impairments_settings {
     size_t size;
     double esn0_db; /* default INFINITY: no noise */
-    /* Mean power of the input while it is not silent, which sets the noise level. The default, 0,
-     * measures it on the start of the signal. */
+    /* Mean power of the input while it is not silent. The noise variance of a sample is this
+     * times samples_per_symbol, over Es/N0. The default, 0, measures it after the echoes, and
+     * holds the output back for the signal's first 131072 samples or until a flush. Zeros that
+     * are flushed before any signal has come get the noise of a signal of power 1. */
     double signal_power;
     double samples_per_symbol; /* default 2 */
     double carrier_offset;     /* as a fraction of the symbol rate */
-    double clock_ppm;
+    double clock_ppm; /* positive when the transmitter's clock is fast: fewer samples come out */
     double phase_noise_degrees; /* deviation of the phase's random walk over one symbol */
     const char *taps; /* one a sample, such as "1,0,0.3-0.2j"; scaled to keep the signal's power */
     double gain_db;
     bxp_cf32 dc_offset;
-    size_t delay; /* samples of noise alone before the signal */
-    uint64_t seed;
+    size_t delay;  /* samples of noise alone before the signal */
+    uint64_t seed; /* default 1 */
 } bxp_impairments_settings;
 
 BXP_API void bxp_impairments_defaults(bxp_impairments_settings *settings, size_t size);
@@ -39,7 +41,8 @@ BXP_API size_t bxp_impairments_write(bxp_impairments *impairments, const bxp_cf3
 BXP_API size_t bxp_impairments_read(bxp_impairments *impairments, bxp_cf32 *samples,
                                     size_t capacity);
 
-/* Says that the input has ended or paused, so that the samples held in the filters can be read. */
+/* Says that the input has ended or paused, so that all of it can be read before the next write.
+ * No samples are added: the stream keeps its timing, and late echoes wait for more input. */
 BXP_API void bxp_impairments_flush(bxp_impairments *impairments);
 
 BXP_API bxp_status bxp_impairments_set_esn0(bxp_impairments *impairments, double esn0_db,

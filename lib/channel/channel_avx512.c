@@ -1,0 +1,3 @@
+#include "channel/channel_kernels.h"
+
+const bxp_channel_kernels bxp_channel_avx512 = {add_noise, add_echoes, interpolate, rotate};
