@@ -132,11 +132,6 @@ size_t bxp_impairments_write(bxp_impairments *impairments, const bxp_cf32 *sampl
     return taken;
 }
 
-void bxp_impairments_flush(bxp_impairments *impairments)
-{
-    impairments->flushed = true;
-}
-
 /* Tells whether output may go on. Leading zeros need their noise too, before its level is known,
  * so they are only counted: then there may be any number of them. */
 static bool measure_power(bxp_impairments *impairments)
@@ -153,6 +148,13 @@ static bool measure_power(bxp_impairments *impairments)
         return false;
     impairments->settings.signal_power = bxp_active_power(samples + zeros, waiting - zeros);
     return true;
+}
+
+void bxp_impairments_flush(bxp_impairments *impairments)
+{
+    impairments->flushed = true;
+    if (lacks_power(impairments))
+        measure_power(impairments);
 }
 
 static void turn_carrier(bxp_impairments *impairments, bxp_cf32 *samples, size_t count)
