@@ -5,6 +5,7 @@
 #include <boxplus/code.h>
 
 #include "cli.h"
+#include "code_file.h"
 #include "commands.h"
 #include "output_file.h"
 
@@ -70,6 +71,8 @@ int command_encode(int argc, char **argv)
                            options, NULL},
               argc, argv);
 
+    if (code_file_protect(spec, job.output_path) != CLI_OK)
+        return CLI_BAD_USAGE;
     bxp_error error;
     bxp_code *code = bxp_code_create(spec, &error);
     if (!code)

@@ -6,7 +6,7 @@
 
 #include <boxplus/code.h>
 
-enum { BXP_CODE_MAX_VARIABLES = 1 << 22, BXP_CODE_MAX_EDGES = 1 << 24 };
+enum { BXP_CODE_MAX_VARIABLES = 1 << 22, BXP_CODE_MAX_EDGES = 1 << 24, BXP_CODE_MAX_Z = 8192 };
 
 /* A parity-check matrix, check by check. No check lists a variable twice. */
 typedef struct bxp_graph {
@@ -40,13 +40,13 @@ typedef struct bxp_block_parity {
 struct bxp_code {
     bxp_graph graph;
     bxp_blocks blocks;
-    uint32_t n, k, shortened_count;
+    uint32_t n, k, shortened_count, punctured_count;
     uint32_t *sent;        /* the variable of each bit sent; repeats are allowed */
     uint32_t *information; /* the variable of each information bit */
     uint32_t *shortened;   /* variables that are always 0; sent only as a standard's fill bits */
 
-    /* Variables and checks in the order of the code's standard; NULL if that is ours. */
-    uint32_t *variable_order, *check_order;
+    /* Where the code's standard has each variable, and its order of checks; NULL if as here. */
+    uint32_t *variable_position, *check_order;
 
     struct bxp_solver *solver;
     bxp_block_parity subcode[2];
@@ -61,9 +61,22 @@ static inline uint32_t bxp_graph_edges(const bxp_graph *graph)
     return graph->check_start[graph->checks];
 }
 
+static inline uint32_t bxp_graph_degree(const bxp_graph *graph, uint32_t check)
+{
+    return graph->check_start[check + 1] - graph->check_start[check];
+}
+
+static inline uint32_t bxp_code_position(const bxp_code *code, uint32_t variable)
+{
+    return code->variable_position ? code->variable_position[variable] : variable;
+}
+
 /* Variables become checks, each listing its neighbours in rising order. False without memory. */
 bool bxp_graph_transpose(const bxp_graph *graph, bxp_graph *transposed);
 void bxp_graph_free(bxp_graph *graph);
+
+/* Call it once the code is complete. */
+void bxp_code_set_fingerprint(bxp_code *code);
 
 /* Takes another reference, which bxp_code_destroy() gives up. */
 bxp_code *bxp_code_retain(const bxp_code *code);

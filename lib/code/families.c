@@ -1,72 +1,198 @@
-/* From a spec string to a code. */
+/* From a spec string to a code: a family, a named code or a matrix file. */
 #include "code/families.h"
 
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <unistd.h>
 
+#include "code/files/matrix_file.h"
+#include "code/named.h"
 #include "code/rate_matching.h"
 #include "core/error.h"
 #include "core/memory.h"
-#include "core/random.h"
 
 typedef struct family {
-    const char *name;
+    const char *example, *description;
     bxp_family_builder *build;
     bool spread_puncturing;
 } family;
 
 static const family families[] = {
-    {"scldgm", bxp_build_scldgm, false},
-    {"ldgm", bxp_build_ldgm, false},
-    {"layered-ldgm", bxp_build_layered_ldgm, false},
-    {"ira", bxp_build_ira, true},
-    {"ira-ldgm", bxp_build_ira_ldgm, false},
-    {"wifi", bxp_build_wifi, false},
-    {"nr", bxp_build_nr, false},
-    {"dvbs2", bxp_build_dvbs2, true},
-    {"ccsds", bxp_build_ccsds, true},
+    {"scldgm:k=8192,rate=1/2", "tuned quasi-cyclic SCLDGM; or give p, d1, d2 and dp",
+     bxp_build_scldgm, false},
+    {"ldpc:n=6000,dv=3,dc=6", "LDPC from node (dv, dc) or edge (lambda, rho) fractions",
+     bxp_build_ldpc, true},
+    {"ldgm:k=10000,rate=0.9,dv=5", "LDGM", bxp_build_ldgm, false},
+    {"layered-ldgm:k=10000,r1=0.98,r2=0.51,d01=3,d02=6,d12=45", "LDGM in up to four layers",
+     bxp_build_layered_ldgm, false},
+    {"ira:k=10000,rate=1/2,dv=3:0.67+9:0.195+24:0.135", "irregular repeat-accumulate",
+     bxp_build_ira, true},
+    {"ira-ldgm:k=10000,r1=0.85,r2=0.588,d01=2:0.94+3:0.06,d02=3,d12=21", "IRA, then LDGM",
+     bxp_build_ira_ldgm, false},
+    {"wifi:n=1944,rate=1/2", "IEEE 802.11n: n 648, 1296, 1944; rate 1/2, 2/3, 3/4, 5/6",
+     bxp_build_wifi, false},
+    {"dvbs2:n=64800,rate=1/2",
+     "DVB-S2: n 64800, 16200; rate 1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9, 9/10",
+     bxp_build_dvbs2, true},
+    {"nr:bg=1,z=384", "5G NR: bg 1, 2; all 51 lifting sizes; k, and n or rate, for rate matching",
+     bxp_build_nr, false},
+    {"ccsds:n=2048,k=1024",
+     "CCSDS: TC n 128, 256, 512; AR4JA k 1024, 4096, 16384, rate 1/2, 2/3, 4/5; C2 n 8176, 8160",
+     bxp_build_ccsds, true},
 };
 
-static uint64_t hash_list(uint64_t hash, const uint32_t *values, uint32_t count)
+const char *bxp_code_catalogue(size_t index, const char **description)
 {
-    hash = bxp_hash(hash, count);
-    for (uint32_t i = 0; i < count; i++)
-        hash = bxp_hash(hash, values[i]);
-    return hash;
+    const char *unused;
+    if (!description)
+        description = &unused;
+    if (index < BXP_COUNT_OF(families)) {
+        *description = families[index].description;
+        return families[index].example;
+    }
+    const bxp_named_code *named = bxp_named_code_at(index - BXP_COUNT_OF(families));
+    *description = named ? named->description : NULL;
+    return named ? named->name : NULL;
 }
 
-/* Sums make it blind to the order of the checks, and of the variables within one. */
-static uint64_t fingerprint(const bxp_code *code)
+/* Whether `text` starts with the same family name as `example`. */
+static bool is_of_family(const char *text, const char *example)
 {
-    const bxp_graph *graph = &code->graph;
-    uint64_t checks = 0;
-    for (uint32_t check = 0; check < graph->checks; check++) {
-        uint64_t variables = 0;
-        for (uint32_t edge = graph->check_start[check]; edge < graph->check_start[check + 1];
-             edge++)
-            variables += bxp_hash(1, graph->edge_variable[edge]);
-        checks += bxp_hash(2, variables);
+    const size_t length = strcspn(example, ":");
+    text += strspn(text, " \t");
+    if (strncasecmp(text, example, length) != 0)
+        return false;
+    text += length + strspn(text + length, " \t");
+    return *text == ':' || *text == '\0';
+}
+
+static const family *find_family(const char *text)
+{
+    for (size_t i = 0; i < BXP_COUNT_OF(families); i++)
+        if (is_of_family(text, families[i].example))
+            return &families[i];
+    return NULL;
+}
+
+static bxp_code *finish(bxp_code *code, const bxp_rate_matching *matching, bxp_error *error)
+{
+    if (!code || bxp_rate_matching_apply(matching, code, error)) {
+        bxp_code_destroy(code);
+        return NULL;
     }
-    return hash_list(hash_list(checks, code->sent, code->n), code->information, code->k);
+    bxp_code_set_fingerprint(code);
+    return code;
+}
+
+static bxp_code *create_of_family(const family *f, bxp_spec *spec, bxp_error *error)
+{
+    const bxp_rate_matching matching = bxp_rate_matching_read(spec, f->spread_puncturing);
+    return finish(f->build(spec, error), &matching, error);
+}
+
+static void override_key(bxp_spec *spec, const char *key, const char *value)
+{
+    size_t at = 0;
+    while (at < spec->field_count && strcmp(spec->fields[at].key, key) != 0)
+        at++;
+    if (at == BXP_SPEC_MAX_FIELDS) {
+        bxp_spec_reject(spec, "more than %d settings", BXP_SPEC_MAX_FIELDS);
+        return;
+    }
+    spec->fields[at].key = key;
+    spec->fields[at].value = value;
+    spec->field_count = BXP_MAX(spec->field_count, at + 1);
+}
+
+/* The keys after the name replace or join the published ones. */
+static bxp_code *create_named(bxp_spec *request, bxp_error *error)
+{
+    const char *name = bxp_spec_text(request, BXP_SPEC_BARE, "");
+    const bxp_named_code *named;
+    for (size_t i = 0; (named = bxp_named_code_at(i)); i++)
+        if (strcasecmp(named->name + strlen(BXP_NAMED_PREFIX), name) == 0)
+            break;
+    if (!named) {
+        bxp_fail(error, BXP_ERROR_INVALID, "no code is named '%.60s'; see `boxplus code list`",
+                 name);
+        return NULL;
+    }
+    bxp_spec spec;
+    if (bxp_spec_parse(&spec, "code", named->spec, error))
+        return NULL;
+    spec.name = named->name;
+    for (size_t i = 0; i < request->field_count; i++)
+        if (strcmp(request->fields[i].key, BXP_SPEC_BARE) != 0)
+            override_key(&spec, request->fields[i].key, request->fields[i].value);
+    return create_of_family(find_family(named->spec), &spec, error);
+}
+
+/* `keys` is empty, or starts with the colon after the path. */
+static bxp_code *create_from_file(const char *path, const char *keys, bxp_error *error)
+{
+    static const char *const layouts[] = {"auto", "columns", "rows", NULL};
+    bxp_spec spec;
+    if (bxp_spec_parse(&spec, "code", keys, error))
+        return NULL;
+    spec.name = path;
+    const bxp_rate_matching matching = bxp_rate_matching_read(&spec, true);
+    const bxp_alist_layout layout = bxp_spec_choice(&spec, "first", BXP_ALIST_AUTO, layouts);
+    if (bxp_spec_finish(&spec, error))
+        return NULL;
+    return finish(bxp_read_matrix_file(path, layout, error), &matching, error);
+}
+
+/* A word with no dot or slash that names no file was meant as a family. */
+static bool is_mistyped_family(const char *path)
+{
+    return !strpbrk(path, "./") && access(path, F_OK) != 0;
+}
+
+static void reject_family(const char *name, bxp_error *error)
+{
+    char list[256];
+    size_t length = 0;
+    for (size_t i = 0; i < BXP_COUNT_OF(families); i++)
+        length += (size_t)snprintf(list + length, sizeof list - length, "%.*s, ",
+                                   (int)strcspn(families[i].example, ":"), families[i].example);
+    bxp_fail(error, BXP_ERROR_INVALID,
+             "code '%.*s' is neither a file nor a family; the families are %sand named",
+             (int)BXP_MIN(strcspn(name, ":"), 60), name, list);
+}
+
+static bxp_code *create_from_path(const char *text, bxp_error *error)
+{
+    if (access(text, F_OK) == 0)
+        return create_from_file(text, "", error);
+    const char *colon = strrchr(text, ':');
+    const char *keys = colon && strchr(colon, '=') ? colon : "";
+    char *path = strndup(text, strlen(text) - strlen(keys));
+    char *head = strndup(text, strcspn(text, ":"));
+    bxp_code *code = NULL;
+    if (!path || !head)
+        bxp_fail_memory(error);
+    else if (is_mistyped_family(head) && access(path, F_OK) != 0)
+        reject_family(head, error);
+    else
+        code = create_from_file(path, keys, error);
+    free(path);
+    free(head);
+    return code;
 }
 
 bxp_code *bxp_code_create(const char *text, bxp_error *error)
 {
+    if (!text) {
+        bxp_fail(error, BXP_ERROR_INVALID, "no code is given");
+        return NULL;
+    }
+    const family *f = find_family(text);
+    const bool is_spec = f || is_of_family(text, BXP_NAMED_PREFIX);
+    if (!is_spec || (!strchr(text, ':') && access(text, F_OK) == 0))
+        return create_from_path(text, error);
     bxp_spec spec;
     if (bxp_spec_parse(&spec, "code", text, error))
         return NULL;
-    for (size_t i = 0; i < BXP_COUNT_OF(families); i++) {
-        if (strcmp(families[i].name, spec.name) != 0)
-            continue;
-        const bxp_rate_matching matching =
-            bxp_rate_matching_read(&spec, families[i].spread_puncturing);
-        bxp_code *code = families[i].build(&spec, error);
-        if (!code || bxp_rate_matching_apply(&matching, code, error)) {
-            bxp_code_destroy(code);
-            return NULL;
-        }
-        code->fingerprint = fingerprint(code);
-        return code;
-    }
-    bxp_fail(error, BXP_ERROR_INVALID, "unknown code family '%.60s'", spec.name);
-    return NULL;
+    return f ? create_of_family(f, &spec, error) : create_named(&spec, error);
 }

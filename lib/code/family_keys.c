@@ -3,11 +3,9 @@
 
 #include "code/families.h"
 
-enum { MAX_CIRCULANT_SIZE = 8192 };
-
 uint32_t bxp_read_circulant_size(bxp_spec *spec)
 {
-    return bxp_spec_integer(spec, "z", 1, 1, MAX_CIRCULANT_SIZE);
+    return bxp_spec_integer(spec, "z", 1, 1, BXP_CODE_MAX_Z);
 }
 
 uint64_t bxp_read_seed(bxp_spec *spec)

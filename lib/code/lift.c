@@ -45,11 +45,6 @@ static bool is_placed(const bxp_entry *entry)
     return entry->circulant.shift != BXP_ANY_SHIFT;
 }
 
-static uint32_t size_of(const bxp_graph *lists, uint32_t list)
-{
-    return lists->check_start[list + 1] - lists->check_start[list];
-}
-
 static bxp_entry *member(const lifter *l, const bxp_graph *lists, uint32_t list, uint32_t index)
 {
     return l->entries + lists->edge_variable[lists->check_start[list] + index];
@@ -61,13 +56,13 @@ typedef void visitor(lifter *l, uint32_t row, uint32_t offset);
 static inline void visit_neighbours(lifter *l, const bxp_entry *from, uint32_t place,
                                     visitor *visit)
 {
-    for (uint32_t i = 0; i < size_of(&l->by_row, from->row); i++) {
+    for (uint32_t i = 0; i < bxp_graph_degree(&l->by_row, from->row); i++) {
         const bxp_entry *out = member(l, &l->by_row, from->row, i);
         const uint32_t column = out->circulant.column;
         if (!is_placed(out) || column == from->circulant.column)
             continue;
         const uint32_t variable = wrap(place + out->circulant.shift, l->z);
-        for (uint32_t j = 0; j < size_of(&l->by_column, column); j++) {
+        for (uint32_t j = 0; j < bxp_graph_degree(&l->by_column, column); j++) {
             const bxp_entry *back = member(l, &l->by_column, column, j);
             if (back != out && is_placed(back))
                 visit(l, back->row, wrap(variable + place_of(l, back), l->z));
@@ -103,7 +98,7 @@ static void add_own_cycles(lifter *l, const bxp_entry *entry, const bxp_entry *t
     l->four_cycles[twin_place] += REPEATED_EDGE;
     if (z % 2 == 0)
         l->four_cycles[wrap(twin_place + z / 2, z)]++;
-    const uint32_t degree = size_of(&l->by_column, column);
+    const uint32_t degree = bxp_graph_degree(&l->by_column, column);
     for (uint32_t i = 0; i < degree; i++) {
         const bxp_entry *a = member(l, &l->by_column, column, i);
         if (!is_placed(a))
@@ -125,7 +120,7 @@ static void count_cycles(lifter *l, const bxp_entry *entry)
     for (uint32_t place = 0; place < l->z; place++)
         l->four_cycles[place] = l->near[entry->row * l->z + place];
     const uint32_t column = entry->circulant.column;
-    for (uint32_t i = 0; i < size_of(&l->by_column, column); i++) {
+    for (uint32_t i = 0; i < bxp_graph_degree(&l->by_column, column); i++) {
         const bxp_entry *twin = member(l, &l->by_column, column, i);
         if (twin->row == entry->row && is_placed(twin))
             add_own_cycles(l, entry, twin);
@@ -139,7 +134,7 @@ static void count_cycles(lifter *l, const bxp_entry *entry)
 static const bxp_entry *chain_partner(const lifter *l, const bxp_entry *entry)
 {
     const uint32_t column = entry->circulant.column;
-    if (size_of(&l->by_column, column) != 2)
+    if (bxp_graph_degree(&l->by_column, column) != 2)
         return NULL;
     const bxp_entry *partner = member(l, &l->by_column, column, 0);
     if (partner == entry)
@@ -156,7 +151,7 @@ static uint32_t measure_chains(lifter *l, const bxp_entry *from)
     l->distance[l->queue[0]] = 1;
     for (uint32_t next = 0; next < count && count < l->chain_limit; next++) {
         const uint32_t check = l->queue[next], row = check / z;
-        for (uint32_t i = 0; i < size_of(&l->by_row, row); i++) {
+        for (uint32_t i = 0; i < bxp_graph_degree(&l->by_row, row); i++) {
             const bxp_entry *out = member(l, &l->by_row, row, i);
             const bxp_entry *back = is_placed(out) ? chain_partner(l, out) : NULL;
             if (!back)
@@ -199,7 +194,7 @@ static bool place_entry(lifter *l, bxp_entry *entry, bxp_random *random)
 
 static uint32_t place_column(lifter *l, uint32_t column, bxp_random *random)
 {
-    const uint32_t degree = size_of(&l->by_column, column);
+    const uint32_t degree = bxp_graph_degree(&l->by_column, column);
     uint32_t closed = 0;
     for (uint32_t i = 0; i < degree; i++) {
         const bxp_entry *entry = member(l, &l->by_column, column, i);
@@ -227,7 +222,7 @@ static uint32_t place_columns(lifter *l, bxp_random *random)
     while (degree > 0) {
         uint32_t next = 0;
         for (uint32_t column = 0; column < l->by_column.checks; column++) {
-            const uint32_t size = size_of(&l->by_column, column);
+            const uint32_t size = bxp_graph_degree(&l->by_column, column);
             if (size == degree)
                 closed += place_column(l, column, random);
             else if (size < ceiling && size != 2)
@@ -262,8 +257,8 @@ static uint64_t count_paths(const lifter *l, size_t entries)
 {
     uint64_t paths = 0;
     for (const bxp_entry *entry = l->entries; entry < l->entries + entries; entry++)
-        paths += (uint64_t)size_of(&l->by_row, entry->row) *
-                 size_of(&l->by_column, entry->circulant.column);
+        paths += (uint64_t)bxp_graph_degree(&l->by_row, entry->row) *
+                 bxp_graph_degree(&l->by_column, entry->circulant.column);
     return paths;
 }
 

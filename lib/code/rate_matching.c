@@ -153,6 +153,21 @@ static bxp_status puncture(bxp_code *code, const bxp_rate_matching *settings, bx
     return status;
 }
 
+static bxp_status count_punctured(bxp_code *code, bxp_error *error)
+{
+    bool *heard = bxp_allocate(code->graph.variables, sizeof *heard);
+    if (!heard)
+        return bxp_fail_memory(error);
+    for (uint32_t i = 0; i < code->shortened_count; i++)
+        heard[code->shortened[i]] = true;
+    for (uint32_t i = 0; i < code->n; i++)
+        heard[code->sent[i]] = true;
+    for (uint32_t variable = 0; variable < code->graph.variables; variable++)
+        code->punctured_count += !heard[variable];
+    free(heard);
+    return BXP_OK;
+}
+
 bxp_rate_matching bxp_rate_matching_read(bxp_spec *spec, bool spread_by_default)
 {
     static const char *const places[] = {"last", "spread", NULL};
@@ -171,14 +186,14 @@ bxp_status bxp_rate_matching_apply(const bxp_rate_matching *settings, bxp_code *
         return bxp_fail(error, BXP_ERROR_INVALID, "shorten must be less than k = %u, not %u",
                         code->k, settings->shorten);
     bxp_shorten(code, code->k - settings->shorten, settings->shorten);
-    const bxp_status status = settings->puncture ? puncture(code, settings, error) : BXP_OK;
+    bxp_status status = settings->puncture ? puncture(code, settings, error) : BXP_OK;
     if (status != BXP_OK)
         return status;
     if (code->n < code->k)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "the code sends %u bits, too few for its %u information bits", code->n,
                         code->k);
-    if (settings->repeat == 0)
-        return BXP_OK;
-    return bxp_send_circularly(code, (uint64_t)code->n + settings->repeat, error);
+    if (settings->repeat)
+        status = bxp_send_circularly(code, (uint64_t)code->n + settings->repeat, error);
+    return status == BXP_OK ? count_punctured(code, error) : status;
 }

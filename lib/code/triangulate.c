@@ -52,10 +52,10 @@ static uint32_t take_check(peeler *p, uint32_t check)
     for (const uint32_t *variable = first; variable < end; variable++) {
         if (p->known[*variable])
             continue;
-        const uint32_t *start = p->columns.check_start + *variable;
-        if (p->listings[*variable] == 1 && start[1] - start[0] <= least_degree) {
+        const uint32_t degree = bxp_graph_degree(&p->columns, *variable);
+        if (p->listings[*variable] == 1 && degree <= least_degree) {
             given = *variable;
-            least_degree = start[1] - start[0];
+            least_degree = degree;
         }
         make_known(p, *variable);
     }
@@ -126,7 +126,7 @@ bool bxp_triangulate(const bxp_graph *graph, uint32_t first_parity, bxp_schedule
 {
     uint32_t widest = 0;
     for (uint32_t check = 0; check < graph->checks; check++)
-        widest = BXP_MAX(widest, graph->check_start[check + 1] - graph->check_start[check]);
+        widest = BXP_MAX(widest, bxp_graph_degree(graph, check));
     *schedule = (bxp_schedule){.steps = bxp_allocate(graph->checks, sizeof(bxp_step)),
                                .leftover = bxp_allocate(graph->checks, sizeof(uint32_t))};
     bxp_pool pool = {0};

@@ -1,7 +1,5 @@
 /* The LDPC codes of DVB-S2 (ETSI EN 302 307-1). With q block rows, check and parity bit r + q i
  * become number i of block r, which makes the matrix quasi-cyclic. */
-#include <string.h>
-
 #include "code/families.h"
 #include "code/matrix.h"
 #include "code/rate_matching.h"
@@ -14,12 +12,13 @@ enum { Z = 360, NARROW_DEGREE = 3 };
 static bool keep_standard_order(bxp_code *code)
 {
     const uint32_t checks = code->graph.checks;
-    code->variable_order = bxp_allocate(code->n, sizeof *code->variable_order);
+    code->variable_position = bxp_allocate(code->n, sizeof *code->variable_position);
     code->check_order = bxp_allocate(checks, sizeof *code->check_order);
-    if (!code->variable_order || !code->check_order)
+    if (!code->variable_position || !code->check_order)
         return false;
     bxp_send_accumulator_in_order(code, code->k / Z, code->blocks.rows);
-    memcpy(code->variable_order, code->sent, code->n * sizeof *code->sent);
+    for (uint32_t i = 0; i < code->n; i++)
+        code->variable_position[code->sent[i]] = i;
     for (uint32_t i = 0; i < checks; i++)
         code->check_order[i] = code->sent[code->k + i] - code->k;
     return true;
