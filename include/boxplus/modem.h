@@ -13,6 +13,8 @@ BXP_BEGIN_DECLARATIONS
 
 /* Named modes */
 
+#define BXP_DEFAULT_MODE "qpsk-1/2"
+
 typedef struct bxp_mode {
     const char *name; /* "qpsk-1/2" */
     const char *modulation;
@@ -31,10 +33,13 @@ typedef struct bxp_tx bxp_tx;
 
 typedef struct bxp_tx_settings {
     size_t size;
-    const char *mode;              /* NULL for "qpsk-1/2" */
+    const char *mode;              /* NULL for BXP_DEFAULT_MODE */
     const bxp_link_settings *link; /* a custom link in place of a mode; may be NULL */
-    unsigned samples_per_symbol;   /* default 2 */
-    float amplitude;               /* RMS; the default keeps every peak under 1 */
+    unsigned samples_per_symbol;   /* 2, the default, to 64 */
+    float amplitude;               /* RMS; the default, 0.25, keeps every peak under 1 */
+    /* The default, 0, draws a number at random, so that a receiver can tell a restarted
+     * transmitter from the old one. 1 to 65535 make the IQ the same on every run. */
+    unsigned stream_id;
 } bxp_tx_settings;
 
 /* What follows the bytes given to bxp_tx_write(). */
@@ -83,7 +88,7 @@ typedef struct bxp_rx_settings {
     /* May be NULL. Its code and modulation name the custom link to expect, since named modes
      * need none; its decoder, detector and iterations apply to every frame. */
     const bxp_link_settings *link;
-    unsigned samples_per_symbol; /* default 2 */
+    unsigned samples_per_symbol; /* the transmitter's; default 2 */
 } bxp_rx_settings;
 
 typedef enum bxp_rx_event_kind {
@@ -102,7 +107,7 @@ typedef struct bxp_rx_event {
     const uint8_t *bytes;
     size_t count;
     bool starts_message, ends_message, ends_stream;
-    const char *mode;
+    const char *mode;      /* its name, or "custom" */
     uint64_t sample_index; /* where the frame starts in the input */
     float esn0_db;
     float carrier_offset; /* as a fraction of the symbol rate */
@@ -123,8 +128,10 @@ typedef struct bxp_rx_stats {
     uint64_t frames, bytes; /* delivered */
     uint64_t lost_frames, lost_ends, streams_ended;
     uint64_t iterations;
-    /* Means over the frames whose header was read; NaN before the first. */
+    /* Means over the frames whose header was read; NaN before the first. The offsets are positive
+     * when the transmitter is high or fast. */
     double esn0_db, carrier_offset, clock_ppm;
+    uint64_t duplicates; /* frames that came again, or out of order, and were dropped */
 } bxp_rx_stats;
 
 BXP_API void bxp_rx_defaults(bxp_rx_settings *settings, size_t size);
@@ -139,7 +146,8 @@ BXP_API unsigned bxp_rx_antennas(const bxp_rx *rx);
 BXP_API size_t bxp_rx_write(bxp_rx *rx, const bxp_cf32 *samples, size_t count);
 BXP_API const bxp_rx_event *bxp_rx_read(bxp_rx *rx);
 
-/* Says that the input has ended. Read once more for the last frame and any lost end. */
+/* Says that the input has ended. Read until NULL for the last frames and any lost end; after that
+ * a new input may be written. */
 BXP_API void bxp_rx_finish(bxp_rx *rx);
 
 BXP_API void bxp_rx_get_stats(const bxp_rx *rx, bxp_rx_stats *stats, size_t size);

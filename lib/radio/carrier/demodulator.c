@@ -1,0 +1,251 @@
+/* IQ to single-carrier frames. Each frame is acquired and estimated alone, feed-forward. */
+#include <math.h>
+#include <string.h>
+
+#include "core/error.h"
+#include "radio/carrier/frame.h"
+#include "radio/carrier/search.h"
+#include "radio/carrier/timing.h"
+#include "radio/carrier/training.h"
+
+enum {
+    LEAD = 192,      /* samples that are mixed before a frame's first symbol */
+    DC_RUN = 512,    /* samples that share one DC offset and one exact phasor */
+    PAST_RIDGE = 64, /* samples after a preamble's start, from where it cannot be found again */
+    HEADER_READS = 2 * (BXP_TRAINING_SYMBOLS + BXP_CELL),
+    /* Symbols of a burst's tail that are not waited for: late paths, the decimator, rounding. */
+    UNNEEDED_TAIL = 20,
+};
+
+_Static_assert(LEAD >= (int)BXP_EQUALISER_READS, "the equaliser reads before the first symbol");
+
+typedef struct demodulator {
+    bxp_demodulator base;
+    bxp_pool pool;
+    bxp_rx_stats *stats;
+    size_t max_cells;
+    const float complex *known;
+    bxp_pulse pulse;
+    bxp_intake intake; /* the search goes on from its `needed_from` */
+    bxp_search search;
+    bxp_equaliser equaliser;
+    bxp_training training;
+    bxp_planar samples; /* the frame, mixed down and indexed from its first symbol */
+
+    bxp_acquisition frame; /* the latest */
+    bool header_due;       /* its preamble has been found, and its header not yet read */
+    bool frame_expected;   /* at `next_start`, straight after it */
+    int64_t next_start;
+} demodulator;
+
+static size_t frame_reads(size_t cells)
+{
+    const size_t symbols = cells * BXP_CELL + bxp_tail_symbols(cells) - UNNEEDED_TAIL;
+    return bxp_round_up(2 * (symbols - cells / 128), BXP_DSP_LANES);
+}
+
+/* Zeros after the samples read, as far as the equaliser can reach at the greatest drift. */
+static size_t frame_padding(size_t cells)
+{
+    return BXP_EQUALISER_READS + (size_t)(BXP_MOST_DRIFT * BXP_CELL * (double)cells);
+}
+
+/* The frame's DC offset, unless these samples clearly have another. */
+static float complex local_dc(const demodulator *self, int64_t position, size_t count)
+{
+    const bxp_mixer *level = &self->frame.level;
+    float peak;
+    const float complex mean =
+        self->pulse.dsp->mean(bxp_intake_at(&self->intake, position), count, &peak);
+    const float spread = fmaxf(peak - cabsf(mean), 1 / level->scale);
+    return cabsf(mean - level->dc) > 7 * spread / sqrtf((float)count) ? mean : level->dc;
+}
+
+static void mix_frame(demodulator *self, size_t count, size_t cells)
+{
+    const bxp_acquisition *frame = &self->frame;
+    bxp_intake_mix(&self->intake, frame->start - LEAD, LEAD, frame->level, frame->turn,
+                   frame->start, bxp_planar_from(self->samples, -LEAD));
+    for (size_t done = 0; done < count; done += DC_RUN) {
+        const size_t run = BXP_MIN(DC_RUN, count - done);
+        const int64_t position = frame->start + (int64_t)done;
+        bxp_mixer level = frame->level;
+        level.dc = local_dc(self, position + (int64_t)run - DC_RUN, DC_RUN);
+        bxp_intake_mix(&self->intake, position, run, level, frame->turn, frame->start,
+                       bxp_planar_from(self->samples, (ptrdiff_t)done));
+    }
+    memset(self->samples.re + count, 0, frame_padding(cells) * sizeof(float));
+    memset(self->samples.im + count, 0, frame_padding(cells) * sizeof(float));
+}
+
+/* A frame that is followed at once by another was whole, so there is none to find inside it. */
+static bool find_preamble(demodulator *self)
+{
+    bxp_intake *intake = &self->intake;
+    if (self->frame_expected) {
+        if (!bxp_intake_reaches(intake, self->next_start + BXP_SEARCH_CHECK_READS))
+            return false;
+        self->frame_expected = false;
+        if (bxp_search_check(&self->search, intake, self->next_start, self->frame.turn,
+                             &self->frame))
+            return true;
+    }
+    while (intake->needed_from + 2 * BXP_PREAMBLE_SYMBOLS <= intake->end &&
+           bxp_intake_reaches(intake, intake->needed_from + BXP_SEARCH_READS)) {
+        if (bxp_search_scan(&self->search, intake, intake->needed_from, &self->frame))
+            return true;
+        intake->needed_from += BXP_SEARCH_HOP;
+    }
+    return false;
+}
+
+static void describe(const demodulator *self, const bxp_tracker *tracker,
+                     bxp_signal_quality *quality)
+{
+    const int64_t first = BXP_MAX(self->frame.start - 2 * BXP_PULSE_REACH, 0);
+    *quality = (bxp_signal_quality){
+        .sample_index = (uint64_t)first * self->intake.samples_per_symbol / 2,
+        .esn0_db = 10 * log10f(tracker->snr),
+        .carrier_offset = (float)((2 * self->frame.turn + tracker->turn / BXP_CELL) / (2 * M_PI)),
+    };
+}
+
+static bool try_header(demodulator *self, uint8_t *header)
+{
+    float peak;
+    self->frame.level.dc = self->pulse.dsp->mean(bxp_intake_at(&self->intake, self->frame.start),
+                                                 2 * BXP_TRAINING_SYMBOLS, &peak);
+    mix_frame(self, HEADER_READS, BXP_TRAINING_CELLS);
+    return bxp_training_read_header(&self->training, &self->equaliser, self->samples, header);
+}
+
+static bool read_header(bxp_demodulator *base, uint8_t *header, bxp_signal_quality *quality)
+{
+    demodulator *self = (demodulator *)base;
+    bxp_intake *intake = &self->intake;
+    while (self->header_due || find_preamble(self)) {
+        intake->needed_from = self->frame.start + PAST_RIDGE;
+        self->header_due = !bxp_intake_reaches(intake, self->frame.start + HEADER_READS);
+        if (self->header_due)
+            return false;
+        self->stats->bursts++;
+        if (try_header(self, header)) {
+            self->stats->headers++;
+            describe(self, &self->training.tracker, quality);
+            return true;
+        }
+        self->stats->header_failures++;
+    }
+    if (intake->finished) {
+        intake->needed_from = intake->end;
+        intake->finished = false;
+    }
+    return false;
+}
+
+static void equalise(demodulator *self, const bxp_timing *timing, size_t count, bxp_planar symbols)
+{
+    for (size_t first = 0; first < count; first += BXP_DSP_BLOCK) {
+        const size_t run = BXP_MIN(BXP_DSP_BLOCK, count - first);
+        bxp_equaliser_set_delay(&self->equaliser,
+                                bxp_timing_delay(timing, (double)first + (double)run / 2));
+        bxp_equaliser_run(&self->equaliser, self->samples, first, run, symbols);
+    }
+}
+
+static bool read_payload(bxp_demodulator *base, size_t vectors, bxp_received_frame *received,
+                         bxp_signal_quality *quality)
+{
+    demodulator *self = (demodulator *)base;
+    bxp_carrier_frame *frame = (bxp_carrier_frame *)received;
+    const size_t cells = bxp_frame_cells(vectors), symbols = cells * BXP_CELL;
+    if (!bxp_intake_reaches(&self->intake, self->frame.start + (int64_t)frame_reads(cells)))
+        return false;
+
+    const float complex dc =
+        bxp_training_learn(&self->training, &self->equaliser, self->samples, self->frame.turn);
+    self->frame.level.dc += dc / self->frame.level.scale;
+    mix_frame(self, frame_reads(cells), cells);
+
+    const bxp_tracker *header = &self->training.tracker;
+    const bxp_timing_input input = {self->samples, self->known, cells, header->turn, header->snr};
+    const bxp_timing timing = bxp_timing_measure(&self->equaliser, &input);
+    equalise(self, &timing, symbols, frame->tracker.symbols);
+    bxp_carrier_frame_complete(frame, self->training.sent, vectors);
+
+    describe(self, &frame->tracker, quality);
+    quality->clock_ppm = (float)(timing.unbiased_drift * -1e6 / 2);
+    quality->clock_weight = (float)timing.drift_weight;
+    self->frame_expected = true;
+    self->next_start =
+        self->frame.start + 2 * (int64_t)symbols + lrint(bxp_timing_delay(&timing, symbols));
+    return true;
+}
+
+static size_t write_samples(bxp_demodulator *base, const bxp_cf32 *samples, size_t count)
+{
+    demodulator *self = (demodulator *)base;
+    const size_t taken = bxp_intake_write(&self->intake, (const float complex *)samples, count);
+    self->stats->samples += taken;
+    self->stats->clipped_samples = self->intake.faults.clipped;
+    self->stats->invalid_samples = self->intake.faults.invalid;
+    return taken;
+}
+
+static void finish(bxp_demodulator *base)
+{
+    bxp_intake *intake = &((demodulator *)base)->intake;
+    intake->finished = intake->started;
+}
+
+static bxp_received_frame *create_frame(const bxp_demodulator *base, bxp_error *error)
+{
+    const demodulator *self = (const demodulator *)base;
+    return bxp_carrier_frame_create(self->pulse.dsp, self->known, self->max_cells, error);
+}
+
+static void destroy(bxp_demodulator *base)
+{
+    demodulator *self = (demodulator *)base;
+    bxp_search_release(&self->search);
+    bxp_equaliser_release(&self->equaliser);
+    bxp_pool_free(&self->pool);
+}
+
+static bool allocate(demodulator *self, unsigned samples_per_symbol)
+{
+    bxp_pool *pool = &self->pool;
+    const bxp_dsp *dsp = bxp_dsp_at(bxp_simd_best());
+    const size_t longest = frame_reads(self->max_cells) + frame_padding(self->max_cells);
+    const bxp_planar samples = bxp_planar_allocate(pool, LEAD + longest);
+    self->known = bxp_known_symbols(self->max_cells, pool);
+    bxp_pulse_init(&self->pulse, dsp, 2, 1, pool);
+    bxp_intake_init(&self->intake, dsp, samples_per_symbol, longest + BXP_SEARCH_READS, pool);
+    bxp_search_init(&self->search, &self->pulse, self->known, pool);
+    bxp_equaliser_init(&self->equaliser, &self->pulse, pool);
+    bxp_training_init(&self->training, &self->pulse, self->known, pool);
+    if (!pool->failed)
+        self->samples = bxp_planar_from(samples, LEAD);
+    return !pool->failed;
+}
+
+bxp_demodulator *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
+                                                bxp_rx_stats *stats, bxp_error *error)
+{
+    if (bxp_pulse_check(settings->samples_per_symbol, error) != BXP_OK)
+        return NULL;
+    bxp_pool pool = {0};
+    demodulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);
+    if (self) {
+        self->base = (bxp_demodulator){
+            1, write_samples, finish, read_header, read_payload, create_frame, destroy};
+        self->pool = pool;
+        self->stats = stats;
+        self->max_cells = bxp_frame_cells(settings->max_vectors);
+        if (allocate(self, settings->samples_per_symbol))
+            return &self->base;
+        destroy(&self->base);
+    }
+    bxp_fail_memory(error);
+    return NULL;
+}

@@ -1,0 +1,93 @@
+#include "radio/carrier/frame.h"
+
+#include <string.h>
+
+#include "core/error.h"
+#include "radio/carrier/layout.h"
+
+static void restart_cell(bxp_carrier_frame *frame, size_t cell)
+{
+    const size_t pilot = cell * BXP_CELL + BXP_PILOT_PLACE;
+    frame->tracker.evidence[cell] = (bxp_evidence){0};
+    bxp_tracker_add(&frame->tracker, pilot, frame->known[pilot], 0);
+}
+
+static void take_payload(bxp_carrier_frame *frame)
+{
+    enum { DATA = BXP_CELL - 1, AFTER = DATA - BXP_PILOT_PLACE };
+    bxp_tracker *tracker = &frame->tracker;
+    bxp_tracker_run(tracker, frame->cells);
+    for (size_t cell = BXP_TRAINING_CELLS; cell < frame->cells; cell++) {
+        const size_t first = (cell - BXP_TRAINING_CELLS) * DATA;
+        float complex symbols[BXP_CELL], *payload = frame->payload + first;
+        tracker->dsp->scale_cells(bxp_planar_from(tracker->symbols, (ptrdiff_t)cell * BXP_CELL),
+                                  tracker->corrections + cell, 1, symbols);
+        memcpy(payload, symbols, BXP_PILOT_PLACE * sizeof *symbols);
+        memcpy(payload + BXP_PILOT_PLACE, symbols + BXP_PILOT_PLACE + 1, AFTER * sizeof *symbols);
+        const float noise = tracker->noise[cell];
+        for (size_t i = 0; i < BXP_CELL; i++) /* one too many, which vectorises */
+            frame->noise[first + i] = noise;
+    }
+}
+
+void bxp_carrier_frame_complete(bxp_carrier_frame *frame, const float complex *training,
+                                size_t payload_symbols)
+{
+    frame->cells = bxp_frame_cells(payload_symbols);
+    frame->base.symbol_count = payload_symbols;
+    memset(frame->tracker.evidence, 0, BXP_TRAINING_CELLS * sizeof(bxp_evidence));
+    for (size_t position = 0; position < BXP_TRAINING_SYMBOLS; position++)
+        bxp_tracker_add(&frame->tracker, position, training[position], 0);
+    for (size_t cell = BXP_TRAINING_CELLS; cell < frame->cells; cell++)
+        restart_cell(frame, cell);
+    take_payload(frame);
+}
+
+static bxp_observation observe(const bxp_received_frame *base, size_t first, size_t count)
+{
+    const bxp_carrier_frame *frame = (const bxp_carrier_frame *)base;
+    return (bxp_observation){.size = sizeof(bxp_observation),
+                             .samples = base->symbols + first,
+                             .vectors = count,
+                             .n0 = 1 / frame->tracker.snr,
+                             .n0_each = frame->noise + first};
+}
+
+static void refine(bxp_received_frame *base, size_t first, size_t count, const bxp_cf32 *means,
+                   const float *variances)
+{
+    bxp_carrier_frame *frame = (bxp_carrier_frame *)base;
+    const size_t last_cell = bxp_payload_position(first + count - 1) / BXP_CELL;
+    for (size_t cell = bxp_payload_position(first) / BXP_CELL; cell <= last_cell; cell++)
+        restart_cell(frame, cell);
+    for (size_t i = 0; i < count; i++)
+        bxp_tracker_add(&frame->tracker, bxp_payload_position(first + i),
+                        bxp_complex(means[i].re, means[i].im), variances[i]);
+    take_payload(frame);
+}
+
+static void destroy(bxp_received_frame *base)
+{
+    bxp_pool_free(&((bxp_carrier_frame *)base)->pool);
+}
+
+bxp_received_frame *bxp_carrier_frame_create(const bxp_dsp *dsp, const float complex *known,
+                                             size_t max_cells, bxp_error *error)
+{
+    bxp_pool pool = {0};
+    bxp_carrier_frame *frame = bxp_pool_allocate(&pool, 1, sizeof *frame);
+    if (frame) {
+        bxp_tracker_init(&frame->tracker, dsp, max_cells, &pool);
+        frame->known = known;
+        frame->payload = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->payload);
+        frame->noise = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->noise);
+        frame->base =
+            (bxp_received_frame){(const bxp_cf32 *)frame->payload, 0, observe, refine, destroy};
+        frame->pool = pool;
+    }
+    if (frame && !pool.failed)
+        return &frame->base;
+    bxp_pool_free(&pool);
+    bxp_fail_memory(error);
+    return NULL;
+}

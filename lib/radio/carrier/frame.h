@@ -1,0 +1,26 @@
+/* A received single-carrier frame, from equalised symbols to the decoder's observations. */
+#ifndef BOXPLUS_RADIO_FRAME_H
+#define BOXPLUS_RADIO_FRAME_H
+
+#include "radio/carrier/tracker.h"
+#include "radio/waveform.h"
+
+typedef struct bxp_carrier_frame {
+    bxp_received_frame base;
+    bxp_pool pool;
+    bxp_tracker tracker; /* the demodulator fills its symbols */
+    size_t cells;
+    const float complex *known;
+    float complex *payload;
+    float *noise; /* of each payload symbol */
+} bxp_carrier_frame;
+
+/* `known` must outlive the frame. */
+bxp_received_frame *bxp_carrier_frame_create(const bxp_dsp *dsp, const float complex *known,
+                                             size_t max_cells, bxp_error *error);
+
+/* Tracks the equalised symbols and takes the payload out. `training` holds the symbols sent. */
+void bxp_carrier_frame_complete(bxp_carrier_frame *frame, const float complex *training,
+                                size_t payload_symbols);
+
+#endif

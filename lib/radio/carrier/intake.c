@@ -1,0 +1,130 @@
+#include "radio/carrier/intake.h"
+
+#include <liquid/liquid.h>
+#include <string.h>
+
+enum {
+    SPARE = 1 << 15,     /* samples of room beyond the need, so that few are ever moved */
+    DECIMATOR_REACH = 4, /* symbols on each side: flat to 0.72 of the symbol rate, 70 dB down */
+    HELD = 4096,         /* input samples that the decimator works on at once */
+    SILENT_START = 64,   /* positions before 0 at which reading may start */
+};
+
+/* Odd positions fall between two input samples when the ratio is odd, so one low-pass filter is
+ * designed at twice the input rate, and each parity takes every other tap. */
+static void design_decimator(bxp_intake *intake, bxp_pool *pool)
+{
+    const unsigned ratio = intake->samples_per_symbol;
+    intake->tap_count = 2 * DECIMATOR_REACH * ratio + 1;
+    const size_t length = 2 * intake->tap_count - 1;
+    float *prototype = bxp_pool_allocate(pool, length, sizeof *prototype);
+    for (int parity = 0; parity < 2; parity++)
+        intake->taps[parity] = bxp_pool_allocate(pool, intake->tap_count, sizeof(float));
+    intake->held = bxp_pool_allocate(pool, HELD, sizeof *intake->held);
+    if (pool->failed)
+        return;
+    liquid_firdes_kaiser((unsigned)length, 0.5F / ratio, 70, 0, prototype);
+    for (size_t t = 0; t < intake->tap_count; t++) {
+        intake->taps[0][t] = prototype[2 * t] * 2 / ratio;
+        intake->taps[1][t] = 2 * t < ratio % 2 ? 0 : prototype[2 * t - ratio % 2] * 2 / ratio;
+    }
+}
+
+void bxp_intake_init(bxp_intake *intake, const bxp_dsp *dsp, unsigned samples_per_symbol,
+                     size_t longest, bxp_pool *pool)
+{
+    intake->dsp = dsp;
+    intake->samples_per_symbol = samples_per_symbol;
+    intake->capacity = BXP_INTAKE_HISTORY + longest + SPARE;
+    intake->samples = bxp_pool_allocate(pool, intake->capacity, sizeof *intake->samples);
+    intake->needed_from = -SILENT_START;
+    intake->first = intake->needed_from - BXP_INTAKE_HISTORY;
+    if (samples_per_symbol > 2)
+        design_decimator(intake, pool);
+}
+
+static void fill(float complex *samples, size_t count, float complex value)
+{
+    for (size_t i = 0; i < count; i++)
+        samples[i] = value;
+}
+
+/* Gives the room after `end`, having dropped old samples if it was less than `wanted`. */
+static size_t make_room(bxp_intake *intake, size_t wanted)
+{
+    const int64_t keep = BXP_MIN(intake->needed_from, intake->end) - BXP_INTAKE_HISTORY;
+    if (intake->capacity - (size_t)(intake->end - intake->first) < wanted && keep > intake->first) {
+        memmove(intake->samples, bxp_intake_at(intake, keep),
+                (size_t)(intake->end - keep) * sizeof *intake->samples);
+        intake->first = keep;
+    }
+    return intake->capacity - (size_t)(intake->end - intake->first);
+}
+
+/* The time before the input is filled with its first sample. */
+static void start(bxp_intake *intake, const float complex *input)
+{
+    float complex value;
+    bxp_sample_faults uncounted = {0};
+    intake->dsp->screen(input, 1, &value, &uncounted);
+    fill(intake->samples, (size_t)-intake->first, value);
+    intake->held_count = intake->tap_count / 2;
+    fill(intake->held, intake->held_count, value);
+    intake->started = true;
+}
+
+static size_t decimate(bxp_intake *intake, const float complex *input, size_t count, size_t room)
+{
+    const unsigned ratio = intake->samples_per_symbol;
+    const size_t taken = BXP_MIN(count, BXP_MIN(HELD - intake->held_count, room / 2 * ratio));
+    intake->dsp->screen(input, taken, intake->held + intake->held_count, &intake->faults);
+    intake->held_count += taken;
+
+    size_t used = 0;
+    while (used + intake->tap_count <= intake->held_count) {
+        const unsigned parity = intake->end & 1;
+        intake->samples[intake->end++ - intake->first] =
+            intake->dsp->weigh(intake->held + used, intake->taps[parity], intake->tap_count);
+        used += (ratio + parity) / 2;
+    }
+    intake->held_count -= used;
+    memmove(intake->held, intake->held + used, intake->held_count * sizeof *intake->held);
+    return taken;
+}
+
+size_t bxp_intake_write(bxp_intake *intake, const float complex *input, size_t count)
+{
+    if (count == 0 || intake->finished)
+        return 0;
+    if (!intake->started)
+        start(intake, input);
+    const size_t room = make_room(intake, 2);
+    if (intake->samples_per_symbol > 2)
+        return decimate(intake, input, count, room);
+    const size_t taken = BXP_MIN(count, room);
+    intake->dsp->screen(input, taken, intake->samples + (intake->end - intake->first),
+                        &intake->faults);
+    intake->end += (int64_t)taken;
+    return taken;
+}
+
+bool bxp_intake_reaches(bxp_intake *intake, int64_t position)
+{
+    if (position <= intake->end)
+        return true;
+    if (!intake->finished)
+        return false;
+    const size_t missing = (size_t)(position - intake->end);
+    make_room(intake, missing);
+    float complex *end = intake->samples + (intake->end - intake->first);
+    fill(end, missing, end[-1]);
+    return true;
+}
+
+void bxp_intake_mix(const bxp_intake *intake, int64_t position, size_t count, bxp_mixer mixer,
+                    double turn, int64_t origin, bxp_planar output)
+{
+    mixer.phasor = bxp_phasor(-turn * (double)(position - origin));
+    mixer.step = bxp_phasor(-turn);
+    intake->dsp->mix(bxp_intake_at(intake, position), count, &mixer, output);
+}

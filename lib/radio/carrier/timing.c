@@ -1,0 +1,106 @@
+#include "radio/carrier/timing.h"
+
+#include <math.h>
+
+#include "radio/carrier/layout.h"
+
+enum { GROUP = 16 }; /* pilots that make one measurement, under one gain and phase */
+
+static const double probe = 0.25;          /* samples early and late */
+static const double expected_drift = 2e-4; /* samples a symbol: 100 ppm */
+
+/* A timing error of e samples lowers a pilot's coherent power by `coherent_bend` e^2, and the
+ * whole power of its sample by `power_bend` e^2. Both follow from the roll-off. */
+static const double coherent_bend = 0.85, power_bend = 0.31;
+
+/* Sums for a weighted straight line, with positions counted from the middle of the training. */
+typedef struct line_fit {
+    double weight, position, square, delay, product;
+} line_fit;
+
+static const double anchor = BXP_TRAINING_SYMBOLS / 2.0;
+
+/* What is known before any pilot: the equaliser is right where it was trained. */
+static line_fit prior(float snr)
+{
+    return (line_fit){.weight = 2 * power_bend * BXP_TRAINING_SYMBOLS * snr,
+                      .square = 1 / (expected_drift * expected_drift)};
+}
+
+static bxp_timing solve(const line_fit *fit)
+{
+    const double spread = fit->square - fit->position * fit->position / fit->weight;
+    const double slope = (fit->product - fit->position * fit->delay / fit->weight) / spread;
+    const double drift = fmax(-BXP_MOST_DRIFT, fmin(slope, BXP_MOST_DRIFT));
+    const double delay = fmax(-1, fmin((fit->delay - drift * fit->position) / fit->weight, 1));
+    const double weight = fmax(spread - 1 / (expected_drift * expected_drift), 0);
+    return (bxp_timing){delay - drift * anchor, drift, weight > 0 ? drift * spread / weight : 0,
+                        weight};
+}
+
+typedef struct pilot_powers {
+    double whole, coherent;
+} pilot_powers;
+
+static pilot_powers probe_group(bxp_equaliser *equaliser, const bxp_timing_input *input,
+                                size_t first, size_t count, double delay)
+{
+    const float complex step = bxp_phasor(input->turn);
+    float complex sum = 0;
+    float energy = 0;
+    bxp_equaliser_set_delay(equaliser, delay);
+    for (size_t cell = first; cell < first + count; cell++) {
+        const size_t position = cell * BXP_CELL + BXP_PILOT_PLACE;
+        const float complex symbol = bxp_equaliser_symbol(equaliser, input->samples, position);
+        sum = sum * step + symbol * conjf(input->known[position]);
+        energy += bxp_power(symbol);
+    }
+    return (pilot_powers){energy / (double)count, bxp_power(sum) / (double)(count * count)};
+}
+
+/* The pilots' squared error has no self-noise from the data about them, so it is the cost to use
+ * on a clean signal. On a noisy one their coherent power alone is better; `trust` blends the two.
+ */
+static void measure_group(bxp_equaliser *equaliser, const bxp_timing_input *input, size_t first,
+                          size_t count, const bxp_timing *guess, line_fit *fit)
+{
+    const double position = ((double)first + (double)count / 2) * BXP_CELL;
+    const double delay = bxp_timing_delay(guess, position);
+    const pilot_powers early = probe_group(equaliser, input, first, count, delay - probe);
+    const pilot_powers late = probe_group(equaliser, input, first, count, delay + probe);
+    const double whole = (early.whole + late.whole) / 2;
+    const double coherent = (early.coherent + late.coherent) / 2;
+    if (!(coherent > 0))
+        return;
+
+    const double trust = input->snr / (1.0 + input->snr);
+    const double bend = coherent_bend - trust * power_bend;
+    const double rise = late.coherent - early.coherent - trust * (late.whole - early.whole);
+    const double measured = delay + fmax(-1, fmin(rise / (4 * probe * bend * trust * whole), 1));
+
+    /* A group that is much noisier than the header has met a fault, and counts for less. */
+    const double own_noise = (whole - coherent) / coherent - bend * probe * probe;
+    const double weight = 2 * bend * (double)count / fmax(1.0 / input->snr, own_noise / 3);
+    fit->weight += weight;
+    fit->position += weight * (position - anchor);
+    fit->square += weight * (position - anchor) * (position - anchor);
+    fit->delay += weight * measured;
+    fit->product += weight * (position - anchor) * measured;
+}
+
+bxp_timing bxp_timing_measure(bxp_equaliser *equaliser, const bxp_timing_input *input)
+{
+    /* The first pass follows the line as it grows. The second measures again about the result. */
+    bxp_timing timing = {0};
+    for (int pass = 0; pass < 2; pass++) {
+        line_fit fit = prior(input->snr);
+        for (size_t first = BXP_TRAINING_CELLS; first < input->cells; first += GROUP) {
+            measure_group(equaliser, input, first, BXP_MIN(GROUP, input->cells - first), &timing,
+                          &fit);
+            if (pass == 0)
+                timing = solve(&fit);
+        }
+        timing = solve(&fit);
+    }
+    return timing;
+}

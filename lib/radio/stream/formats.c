@@ -1,0 +1,142 @@
+#include "radio/stream/formats.h"
+
+#include <string.h>
+
+#include "core/error.h"
+#include "core/memory.h"
+
+enum { KEPT = 6 };
+
+struct bxp_formats {
+    bxp_pool pool;
+    bxp_link_settings settings; /* for named modes */
+    bxp_payload_coder *custom;
+    bxp_payload_coder *named[KEPT]; /* the latest first */
+};
+
+static const char *keep_text(bxp_pool *pool, const char *text)
+{
+    char *copy = text ? bxp_pool_allocate(pool, strlen(text) + 1, 1) : NULL;
+    return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
+}
+
+static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_error *error)
+{
+    const bxp_air_mode *mode = bxp_mode_numbered(format & ~(uint32_t)BXP_FORMAT_SHORT);
+    if (!mode) {
+        bxp_fail(error, BXP_ERROR_INVALID, "sent in mode number %u, which this release lacks",
+                 format & ~(uint32_t)BXP_FORMAT_SHORT);
+        return NULL;
+    }
+    bxp_payload_coder **named = formats->named;
+    size_t place = 0;
+    while (place < KEPT - 1 && named[place] && bxp_payload_format(named[place]) != format)
+        place++;
+    if (!named[place] || bxp_payload_format(named[place]) != format) {
+        bxp_payload_coder_destroy(named[place]);
+        named[place] =
+            bxp_payload_coder_for_mode(mode, format & BXP_FORMAT_SHORT, &formats->settings, error);
+    }
+    bxp_payload_coder *coder = named[place];
+    for (; coder && place > 0; place--) {
+        named[place] = named[place - 1];
+        named[place - 1] = coder;
+    }
+    return coder;
+}
+
+static bxp_status set_up(bxp_formats *formats, const bxp_link_settings *link, bxp_error *error)
+{
+    bxp_link_settings *settings = &formats->settings;
+    if (bxp_take_link_settings(settings, link, error) != BXP_OK)
+        return BXP_ERROR_INVALID;
+    if (settings->code || settings->modulation) {
+        formats->custom = bxp_payload_coder_for_link(settings, error);
+        if (!formats->custom)
+            return BXP_ERROR_INVALID;
+    }
+    settings->code = settings->modulation = NULL;
+    settings->antennas = keep_text(&formats->pool, settings->antennas);
+    settings->detector = keep_text(&formats->pool, settings->detector);
+    settings->decoder = keep_text(&formats->pool, settings->decoder);
+    if (formats->pool.failed)
+        return bxp_fail_memory(error);
+    /* Making the default mode now checks the settings, and spares its first frame the wait. */
+    const uint32_t format = bxp_mode_named(NULL, NULL)->number;
+    return find_named(formats, format, error) ? BXP_OK : BXP_ERROR_INVALID;
+}
+
+bxp_formats *bxp_formats_create(const bxp_link_settings *link, bxp_error *error)
+{
+    bxp_pool pool = {0};
+    bxp_formats *formats = bxp_pool_allocate(&pool, 1, sizeof *formats);
+    if (!formats) {
+        bxp_fail_memory(error);
+        return NULL;
+    }
+    formats->pool = pool;
+    if (set_up(formats, link, error) == BXP_OK)
+        return formats;
+    bxp_formats_destroy(formats);
+    return NULL;
+}
+
+void bxp_formats_destroy(bxp_formats *formats)
+{
+    if (!formats)
+        return;
+    bxp_payload_coder_destroy(formats->custom);
+    for (size_t i = 0; i < KEPT; i++)
+        bxp_payload_coder_destroy(formats->named[i]);
+    bxp_pool_free(&formats->pool);
+}
+
+size_t bxp_formats_max_vectors(const bxp_formats *formats)
+{
+    const size_t custom = formats->custom ? bxp_payload_max_vectors(formats->custom) : 0;
+    return BXP_MAX(custom, BXP_MODE_MAX_VECTORS);
+}
+
+static const char *modulation_of(uint32_t format)
+{
+    const char *name =
+        bxp_modulation_name((format - BXP_FORMAT_CUSTOM) >> BXP_FORMAT_MODULATION_SHIFT);
+    return name ? name : "an unknown modulation";
+}
+
+static void explain_mismatch(const bxp_formats *formats, uint32_t format, bxp_error *error)
+{
+    const char *theirs = modulation_of(format);
+    const char *ours = formats->custom ? modulation_of(bxp_payload_format(formats->custom)) : NULL;
+    if (!ours)
+        bxp_fail(error, BXP_ERROR_INVALID,
+                 "sent with a custom code and %s: give the transmitter's --code and --mod", theirs);
+    else if (strcmp(ours, theirs) != 0)
+        bxp_fail(error, BXP_ERROR_INVALID,
+                 "the custom link differs from the transmitter's: sent with %s, not %s, and the "
+                 "code may differ too",
+                 theirs, ours);
+    else
+        bxp_fail(error, BXP_ERROR_INVALID, "the code differs from the transmitter's");
+}
+
+bxp_payload_coder *bxp_formats_find(bxp_formats *formats, const bxp_header *header,
+                                    bxp_rx_stats *stats, bxp_error *error)
+{
+    const bool is_custom = header->format & BXP_FORMAT_CUSTOM;
+    bxp_payload_coder *coder = formats->custom;
+    if (!is_custom)
+        coder = find_named(formats, header->format, error);
+    if (coder && bxp_payload_format(coder) == header->format &&
+        header->length <= bxp_payload_capacity(coder))
+        return coder;
+
+    if (is_custom)
+        explain_mismatch(formats, header->format, error);
+    else if (coder)
+        bxp_fail(error, BXP_ERROR_INVALID, "a length of %zu bytes is too long for its mode",
+                 header->length);
+    stats->code_mismatches += is_custom;
+    stats->unknown_formats += !is_custom;
+    return NULL;
+}

@@ -1,0 +1,45 @@
+/* One format's payloads: bytes, their CRC and padding, whitened, in one or more codewords. */
+#ifndef BOXPLUS_RADIO_PAYLOAD_H
+#define BOXPLUS_RADIO_PAYLOAD_H
+
+#include "radio/stream/header.h"
+#include "radio/stream/modes.h"
+
+typedef struct bxp_payload_coder bxp_payload_coder;
+
+typedef enum bxp_payload_outcome {
+    BXP_PAYLOAD_GOOD,
+    BXP_PAYLOAD_UNDECODED, /* the decoder did not converge */
+    BXP_PAYLOAD_BAD_CRC,   /* it converged to something else */
+} bxp_payload_outcome;
+
+typedef struct bxp_payload_result {
+    bxp_payload_outcome outcome;
+    const uint8_t *bytes; /* valid until the coder's next use */
+    unsigned iterations;
+} bxp_payload_result;
+
+/* Reads the caller's link settings, which may be NULL. Their code and modulation are both NULL
+ * unless they name a custom link. */
+bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settings *theirs,
+                                  bxp_error *error);
+
+/* `settings` give the decoder's, and for a custom link the rest too. */
+bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
+                                              const bxp_link_settings *settings, bxp_error *error);
+bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings, bxp_error *error);
+void bxp_payload_coder_destroy(bxp_payload_coder *coder);
+
+uint32_t bxp_payload_format(const bxp_payload_coder *coder);
+const char *bxp_payload_mode_name(const bxp_payload_coder *coder);
+size_t bxp_payload_capacity(const bxp_payload_coder *coder); /* bytes */
+size_t bxp_payload_vectors(const bxp_payload_coder *coder, size_t length);
+size_t bxp_payload_max_vectors(const bxp_payload_coder *coder);
+
+/* The header's length is within the capacity. */
+void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, const uint8_t *bytes,
+                        bxp_cf32 *symbols);
+bxp_payload_result bxp_payload_decode(bxp_payload_coder *coder, const bxp_header *header,
+                                      bxp_received_frame *frame);
+
+#endif

@@ -1,0 +1,74 @@
+/* The line between stream framing (bytes to frames) and a waveform (frames to IQ).
+ *
+ * To a waveform, a frame is a header of opaque bytes and a payload of channel symbols.
+ * A waveform's own objects start with the structs below.
+ */
+#ifndef BOXPLUS_RADIO_WAVEFORM_H
+#define BOXPLUS_RADIO_WAVEFORM_H
+
+#include <boxplus/modem.h>
+
+enum { BXP_HEADER_BYTES = 10 };
+
+typedef struct bxp_waveform_settings {
+    unsigned samples_per_symbol;
+    float amplitude;    /* RMS; for a modulator */
+    size_t max_vectors; /* the longest payload, in channel uses */
+} bxp_waveform_settings;
+
+typedef struct bxp_modulator bxp_modulator;
+struct bxp_modulator {
+    unsigned antennas;
+    /* Both add to `output`, which the caller empties after at most one frame and one end. */
+    void (*add_frame)(bxp_modulator *self, const uint8_t *header, const bxp_cf32 *symbols,
+                      size_t vectors, bxp_tx_output *output);
+    void (*end_burst)(bxp_modulator *self, bxp_tx_output *output);
+    void (*destroy)(bxp_modulator *self);
+};
+
+/* What the waveform measured of one frame. */
+typedef struct bxp_signal_quality {
+    uint64_t sample_index;
+    float esn0_db, carrier_offset;
+    float clock_ppm, clock_weight; /* the weight is 0 when the frame says nothing of the clock */
+} bxp_signal_quality;
+
+/* A payload ready for decoding. It holds all that it needs, so another thread may work on it
+ * while the demodulator fills the next. */
+typedef struct bxp_received_frame bxp_received_frame;
+struct bxp_received_frame {
+    const bxp_cf32 *symbols; /* equalised, for display */
+    size_t symbol_count;
+    /* The observation of `count` channel uses from `first` on. */
+    bxp_observation (*observe)(const bxp_received_frame *self, size_t first, size_t count);
+    /* Estimates the channel again, given the decoder's belief in the symbols of that span. */
+    void (*refine)(bxp_received_frame *self, size_t first, size_t count, const bxp_cf32 *means,
+                   const float *variances);
+    void (*destroy)(bxp_received_frame *self);
+};
+
+typedef struct bxp_demodulator bxp_demodulator;
+struct bxp_demodulator {
+    unsigned antennas;
+    /* Takes what there is room for. */
+    size_t (*write)(bxp_demodulator *self, const bxp_cf32 *samples, size_t count);
+    /* The input has ended. It may start again once `read_header` has given false. */
+    void (*finish)(bxp_demodulator *self);
+    /* Finds the next good header, or gives false for want of samples. */
+    bool (*read_header)(bxp_demodulator *self, uint8_t *header, bxp_signal_quality *quality);
+    /* Reads the payload after that header, or gives false for want of samples. To pass over a
+     * payload, read the next header instead. */
+    bool (*read_payload)(bxp_demodulator *self, size_t vectors, bxp_received_frame *frame,
+                         bxp_signal_quality *quality);
+    bxp_received_frame *(*create_frame)(const bxp_demodulator *self, bxp_error *error);
+    void (*destroy)(bxp_demodulator *self);
+};
+
+/* The single-carrier waveform. The demodulator keeps the counters of `stats` from `samples` to
+ * `header_failures`. */
+bxp_modulator *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
+                                            bxp_error *error);
+bxp_demodulator *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
+                                                bxp_rx_stats *stats, bxp_error *error);
+
+#endif
