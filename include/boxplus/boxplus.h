@@ -2,6 +2,7 @@
 #ifndef BOXPLUS_BOXPLUS_H
 #define BOXPLUS_BOXPLUS_H
 
+#include <boxplus/channel.h>
 #include <boxplus/code.h>
 #include <boxplus/constellation.h>
 #include <boxplus/core.h>
@@ -11,5 +12,6 @@
 #include <boxplus/io.h>
 #include <boxplus/link.h>
 #include <boxplus/modem.h>
+#include <boxplus/sim.h>
 
 #endif
