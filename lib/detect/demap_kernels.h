@@ -67,8 +67,8 @@ SIMD_INLINE void llrs_with_priors(const vf32 *metrics, const vf32 *priors, unsig
     }
 }
 
-/* Without priors the bits of an axis share one exponential a label. Where a side's sum would
- * underflow, its metrics lie so far apart that the best one alone is exact. */
+/* Without priors the bits of an axis share one exponential a label. Past an LLR of 70 the weaker
+ * side's sum underflows. For the sign its nearest point is all of it; other bits are redone. */
 SIMD_INLINE void axis_llrs(const vf32 *metrics, unsigned bits, bool exact, vf32 *llrs)
 {
     vf32 best[2], likelihoods[MAX_LABELS];
@@ -87,7 +87,12 @@ SIMD_INLINE void axis_llrs(const vf32 *metrics, unsigned bits, bool exact, vf32 
         UNROLLED
         for (unsigned label = 0; label < 1U << bits; label++)
             sums[bit_of(label, bit, bits)] += likelihoods[label];
-        llrs[bit] = vf_select(vf_abs(llrs[bit]) < 70, vf_log(sums[0] / sums[1]), llrs[bit]);
+        const vf32 rough = llrs[bit], one = vf_splat(1), zero = vf_splat(0);
+        const vi32 large = vf_abs(rough) >= 70;
+        llrs[bit] = vf_select(large, rough, zero) + vf_log(vf_select(rough <= -70, one, sums[0]) /
+                                                           vf_select(rough >= 70, one, sums[1]));
+        if (bit > 0 && vf_sum(vf_select(large, one, zero)) > 0)
+            llrs[bit] = vf_select(large, marginalise(metrics, bit, bits, true), llrs[bit]);
     }
 }
 

@@ -7,13 +7,23 @@
 
 static const uint64_t interleaver_seed = 0x1eaf;
 
+/* Strong places for the information bits pay at high rates and cost at low ones, where they leave
+ * the many parity bits too weak to start the decoder; docs/links.md has the figures. */
+static bxp_interleaver default_interleaver(const bxp_code *code, const bxp_modulator *modulator)
+{
+    if (modulator->bits_alike)
+        return BXP_INTERLEAVER_NONE;
+    const bool plain = modulator->kind == &bxp_memoryless_modulator && modulator->antennas == 1;
+    const bool high_rate = 5 * (uint64_t)code->k > 4 * (uint64_t)code->n;
+    return plain && high_rate ? BXP_INTERLEAVER_SYSTEMATIC : BXP_INTERLEAVER_RANDOM;
+}
+
 bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
                                   const bxp_modulator *modulator, bxp_interleaver *interleaver,
                                   bxp_error *error)
 {
     static const char *const names[] = {"none", "random", "systematic"};
-    (void)code;
-    *interleaver = modulator->bits_alike ? BXP_INTERLEAVER_NONE : BXP_INTERLEAVER_RANDOM;
+    *interleaver = default_interleaver(code, modulator);
     if (!name || !*name)
         return BXP_OK;
     for (*interleaver = 0; *interleaver < BXP_COUNT_OF(names); ++*interleaver)

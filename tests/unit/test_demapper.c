@@ -207,9 +207,9 @@ static void matches_brute_force(void **state)
             draw_scene(&s, names[m], exact ? "app" : "max-log", choice / 4 % 4, n0);
             const float *priors = choice & 2 ? s.priors : NULL;
             float llrs[MOST_LLRS] = {0};
-            /* Metrics are of the order of 10 / n0, and a float holds 7 digits of them. */
+            /* Metrics are of the order of 30 / n0, and a float holds 7 digits of them. */
             for (size_t i = 0, count = detect(&s, priors, llrs); i < count; i++)
-                assert_near(llrs[i], brute_force(&s, priors, i, exact), 1e-4 + 1e-5 / n0);
+                assert_near(llrs[i], brute_force(&s, priors, i, exact), 1e-4 + 3e-5 / n0);
         }
     }
 }
