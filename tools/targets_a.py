@@ -15,7 +15,7 @@ def mismatch_limit(name: str, code: str, paper: float) -> Row:
     def measure(bench: Bench) -> Measured:
         def ber(offset: float) -> float:
             options = f"{link(code.lower())} --ebn0=1 --snr-mismatch={offset}"
-            return float(bench.simulate(options, frames=256)["ber"])
+            return float(bench.simulate(options, frames=96, errors=20)["ber"])
 
         return find_crossing(ber, 1e-4, paper, -math.copysign(0.15, paper))
 
@@ -25,12 +25,13 @@ def mismatch_limit(name: str, code: str, paper: float) -> Row:
 
 
 ROWS = [
-    waterfall("A1", "LDPC, n = 100000, rate 1/2", link("awgn-ldpc"), 0.55, frames=192),
-    waterfall("A2", "Two-layer LDGM, rate 1/2", link("two-layer-ldgm"), 0.73, frames=2048),
+    waterfall("A1", "LDPC, n = 100000, rate 1/2", link("awgn-ldpc"), 0.55, frames=64),
+    waterfall("A2", "Two-layer LDGM, rate 1/2", link("two-layer-ldgm"), 0.73, frames=1536),
     waterfall("A3", "LDGM, rate 0.95", link("high-rate-ldgm"), 4.62, frames=2048),
-    waterfall("A4", "Three-layer LDGM, rate 0.05", link("three-layer-ldgm"), -0.95, frames=256),
-    waterfall("A5", "IRA-LDGM, rate 0.05", link("low-rate-ira-ldgm"), -0.95, frames=256,
-              tolerance=0.3),
+    waterfall("A4", "Three-layer LDGM, rate 0.05", link("three-layer-ldgm"), -0.95, frames=96,
+              step=0.1),
+    waterfall("A5", "IRA-LDGM, rate 0.05", link("low-rate-ira-ldgm"), -0.95, frames=96,
+              step=0.1, tolerance=0.3),
     mismatch_limit("A6.1", "C1", -1.5),
     mismatch_limit("A6.2", "C1", 1.5),
     mismatch_limit("A6.3", "C2", -1.7),

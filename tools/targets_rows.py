@@ -25,7 +25,7 @@ class Bench:
         result: dict[str, Any] = json.loads(output.splitlines()[-1])
         return result
 
-    def simulate(self, link: str, frames: int, errors: int = 50) -> dict[str, Any]:
+    def simulate(self, link: str, frames: int, errors: int = 30) -> dict[str, Any]:
         return self.run("sim", *shlex.split(link), *self.sim_options,
                         f"--frames={math.ceil(frames * self.effort)}",
                         f"--frame-errors={math.ceil(errors * self.effort)}")

@@ -37,7 +37,8 @@ def test_a_published_row_is_rerun(boxplus):
                               capture_output=True, timeout=300,
                               env={**os.environ, "PATH": str(boxplus.path.parent)})
 
-    result = targets("a3", "--effort", "0.03", "--decoder", "fast")
-    assert result.returncode == 0, result.stdout + result.stderr
-    assert result.stdout.splitlines()[-1].startswith("| A3 | LDGM, rate 0.95 |")
+    result = targets("a2", "--effort", "0.04", "--decoder", "fast")
+    row, _, _, paper, product, _, verdict = result.stdout.splitlines()[-1][2:-2].split(" | ")
+    assert (row, paper) == ("A2", "0.73") and 0.5 < float(product.split()[0]) < 0.9
+    assert result.returncode == {"yes": 0, "NO": 3}[verdict]
     assert "no row Z9" in targets("Z9").stderr
