@@ -1,3 +1,40 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(VOLK REQUIRED IMPORTED_TARGET volk)
 target_link_libraries(boxplus_objects PUBLIC PkgConfig::JANSSON PkgConfig::VOLK)
+
+# Builds the sources in a folder of ours only if the setting BOXPLUS_<name> allows it and
+# pkg-config finds the package. Sets <name>_FOUND.
+macro(boxplus_optional_transport name package folder)
+  set(${name}_FOUND FALSE)
+  if(BOXPLUS_${name} STREQUAL "AUTO")
+    pkg_check_modules(${name} IMPORTED_TARGET ${package})
+  elseif(BOXPLUS_${name})
+    pkg_check_modules(${name} REQUIRED IMPORTED_TARGET ${package})
+  endif()
+  if(${name}_FOUND)
+    target_compile_definitions(boxplus_objects PUBLIC BXP_HAVE_${name})
+  else()
+    file(GLOB unused_sources ${CMAKE_CURRENT_LIST_DIR}/${folder}/*.c)
+    set_source_files_properties(${unused_sources} PROPERTIES HEADER_FILE_ONLY ON)
+  endif()
+endmacro()
+
+boxplus_optional_transport(ZEROMQ libzmq zeromq)
+if(ZEROMQ_FOUND)
+  target_link_libraries(boxplus_objects PUBLIC PkgConfig::ZEROMQ)
+endif()
+
+boxplus_optional_transport(UHD uhd usrp)
+if(UHD_FOUND)
+  # libuhd is not linked, but loaded by its versioned name when a radio is opened.
+  find_library(UHD_LIBRARY uhd HINTS ${UHD_LIBRARY_DIRS} REQUIRED)
+  find_library(LIQUID_LIBRARY liquid REQUIRED)
+  file(REAL_PATH ${UHD_LIBRARY} uhd_path)
+  cmake_path(GET uhd_path FILENAME uhd_name)
+  cmake_path(GET uhd_path PARENT_PATH uhd_folder)
+  set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/usrp/library.c PROPERTIES
+    COMPILE_DEFINITIONS "BXP_UHD_FOLDER=\"${uhd_folder}\";BXP_UHD_LIBRARY=\"${uhd_name}\"")
+  target_include_directories(boxplus_objects SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
+  target_link_libraries(boxplus_objects PUBLIC ${LIQUID_LIBRARY} ${CMAKE_DL_LIBS})
+  add_subdirectory(${CMAKE_CURRENT_LIST_DIR}/virtual_usrp)
+endif()
