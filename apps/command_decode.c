@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli.h"
+#include "code_file.h"
 #include "commands.h"
 #include "output_file.h"
 
@@ -112,6 +113,8 @@ int command_decode(int argc, char **argv)
                            options, NULL},
               argc, argv);
 
+    if (code_file_protect(spec, job.output_path) != CLI_OK)
+        return CLI_BAD_USAGE;
     bxp_error error;
     bxp_code *code = bxp_code_create(spec, &error);
     if (!code)

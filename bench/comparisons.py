@@ -1,0 +1,26 @@
+"""What compare.py measures: each of our cases, what it stands beside, and the ratio we aim for.
+
+A command prints a JSON line with a `rate` and its `unit`. In its words, {bench} is this folder
+and {wifi} is an alist file of the 802.11n (1944,972) code.
+"""
+from typing import NamedTuple
+
+
+class Comparison(NamedTuple):
+    case: str  # as `boxplus bench` names it
+    peer: str
+    command: str
+    target: float
+
+
+def ours(case: str) -> str:
+    return f"boxplus bench {case} --json"
+
+
+ITPP_WIFI = "peer_itpp_ldpc {wifi} 2 25"
+FLEXFRAMESYNC = "peer_liquid_flexframe"
+
+COMPARISONS = [
+    Comparison("decode-wifi", "IT++, 802.11n", ITPP_WIFI, 700),
+    Comparison("decode-default", "IT++, 802.11n", ITPP_WIFI, 500),
+]
