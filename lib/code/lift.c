@@ -21,6 +21,7 @@ typedef struct lifter {
     uint32_t z;
     bxp_graph by_row, by_column; /* whose "variables" are entries */
     bool count_six_cycles;
+    bool overfull; /* some block has more than z circulants */
     uint32_t chain_limit;
     uint16_t *near;       /* paths of three edges from the variable to each check */
     uint16_t *six_cycles; /* that each place would close */
@@ -28,7 +29,7 @@ typedef struct lifter {
     uint32_t *distance, *queue; /* of checks, along columns of degree 2; 0 is not reached */
 } lifter;
 
-enum { REPEATED_EDGE = 1 << 24 }; /* in 4-cycles: worse than any number of them */
+enum { REPEATED_EDGE = 1 << 30 }; /* in 4-cycles: worse than any number of them */
 
 static uint32_t wrap(uint32_t value, uint32_t z)
 {
@@ -95,7 +96,7 @@ static void add_six_cycles(lifter *l, uint32_t row, uint32_t offset)
 static void add_own_cycles(lifter *l, const bxp_entry *entry, const bxp_entry *twin)
 {
     const uint32_t z = l->z, column = entry->circulant.column, twin_place = place_of(l, twin);
-    l->four_cycles[twin_place] += REPEATED_EDGE;
+    l->four_cycles[twin_place] |= REPEATED_EDGE;
     if (z % 2 == 0)
         l->four_cycles[wrap(twin_place + z / 2, z)]++;
     const uint32_t degree = bxp_graph_degree(&l->by_column, column);
@@ -189,6 +190,7 @@ static bool place_entry(lifter *l, bxp_entry *entry, bxp_random *random)
     for (uint32_t i = 0; i < reached; i++)
         l->distance[l->queue[i]] = 0;
     entry->circulant.shift = wrap(l->z - best, l->z);
+    l->overfull |= l->four_cycles[best] >= REPEATED_EDGE;
     return l->four_cycles[best] > 0;
 }
 
@@ -252,13 +254,15 @@ static bool list_entries(const bxp_matrix *matrix, lifter *l)
     return done;
 }
 
-/* The pairs of a circulant and a neighbour two edges on, which set the cost of lifting. */
+/* The cost of lifting: each circulant's neighbours two edges on, and its add_own_cycles(). */
 static uint64_t count_paths(const lifter *l, size_t entries)
 {
     uint64_t paths = 0;
-    for (const bxp_entry *entry = l->entries; entry < l->entries + entries; entry++)
-        paths += (uint64_t)bxp_graph_degree(&l->by_row, entry->row) *
-                 bxp_graph_degree(&l->by_column, entry->circulant.column);
+    for (const bxp_entry *entry = l->entries; entry < l->entries + entries; entry++) {
+        const uint64_t degree = bxp_graph_degree(&l->by_column, entry->circulant.column);
+        const uint64_t twins = degree / l->by_row.checks;
+        paths += degree * (bxp_graph_degree(&l->by_row, entry->row) + twins * degree);
+    }
     return paths;
 }
 
@@ -283,7 +287,7 @@ uint32_t bxp_lift(bxp_matrix *matrix, bxp_random *random)
         l.chain_limit = CHAIN_BUDGET / matrix->columns;
         if (paths <= MAX_PATHS)
             closed = place_columns(&l, random);
-        else
+        if (paths > MAX_PATHS || l.overfull)
             bxp_fail(&matrix->fault, BXP_ERROR_LIMIT,
                      "the protograph is too dense to lift: lower its degrees or raise z");
     }

@@ -28,6 +28,7 @@ typedef struct joiner {
     bxp_random *random;
     side variables, checks;
     uint32_t check_count, edges;
+    uint32_t girth;                    /* 4, 6 or 8: no new edge may close a shorter cycle */
     uint32_t *free_checks, free_count; /* a check for each of its free sockets */
     uint32_t *queue, *depth, reached, search;
     uint32_t *rivals[2], rival_stamp[2]; /* variables that one variable may not meet again */
@@ -58,12 +59,23 @@ static void join(joiner *j, uint32_t variable, uint32_t check)
     attach(&j->checks, check, variable);
 }
 
+static void add_members(joiner *j, int set, uint32_t check)
+{
+    for (uint32_t i = 0; i < j->checks.filled[check]; i++)
+        j->rivals[set][neighbours_of(&j->checks, check)[i]] = j->rival_stamp[set];
+    j->work -= j->checks.filled[check];
+}
+
+/* The rivals that a variable gains by joining this check. */
 static void add_rivals(joiner *j, int set, uint32_t check)
 {
-    const uint32_t count = j->plan->no_four_cycles ? j->checks.filled[check] : 0;
-    for (uint32_t i = 0; i < count; i++)
-        j->rivals[set][neighbours_of(&j->checks, check)[i]] = j->rival_stamp[set];
-    j->work -= count;
+    if (j->girth >= 6)
+        add_members(j, set, check);
+    for (uint32_t i = 0; j->girth >= 8 && i < j->checks.filled[check]; i++) {
+        const uint32_t member = neighbours_of(&j->checks, check)[i];
+        for (uint32_t edge = 0; edge < j->variables.filled[member]; edge++)
+            add_members(j, set, neighbours_of(&j->variables, member)[edge]);
+    }
 }
 
 static void list_rivals(joiner *j, int set, uint32_t variable)
@@ -171,7 +183,7 @@ static uint32_t find_farthest_socket(joiner *j, uint32_t variable)
 /* Moves another variable's edge to a free socket, so that it frees one that will do. */
 static uint32_t make_room(joiner *j, uint32_t variable)
 {
-    const uint32_t moves = BXP_MIN(MOVES, 16 * j->edges);
+    const uint32_t moves = BXP_MIN(j->girth == 8 ? MOVES / 16 : MOVES, 16 * j->edges);
     for (uint32_t move = 0; move < moves && j->work > 0; move++) {
         const uint32_t check = bxp_random_below(j->random, j->check_count);
         if (j->checks.filled[check] == 0 || has_rival(j, 0, check))
@@ -191,9 +203,20 @@ static uint32_t make_room(joiner *j, uint32_t variable)
         join(j, other, j->free_checks[socket]);
         j->free_checks[socket] = check;
         list_rivals(j, 0, variable);
-        return socket;
+        if (!has_rival(j, 0, check))
+            return socket;
     }
     return NOWHERE;
+}
+
+static uint32_t find_socket(joiner *j, uint32_t variable, uint32_t ball)
+{
+    const uint32_t filled = j->variables.filled[variable];
+    const bool closes_pair = j->variables.degree[variable] == 2 && filled == 1;
+    const uint32_t socket = j->plan->progressive ? find_farthest_socket(j, variable)
+                            : closes_pair        ? draw_distant_socket(j, variable, ball)
+                                                 : draw_socket(j);
+    return socket == NOWHERE && filled < j->check_count ? make_room(j, variable) : socket;
 }
 
 static bool join_variable(joiner *j, uint32_t variable, uint32_t ball, bool may_repeat)
@@ -201,11 +224,12 @@ static bool join_variable(joiner *j, uint32_t variable, uint32_t ball, bool may_
     const uint32_t degree = j->variables.degree[variable];
     list_rivals(j, 0, variable);
     for (uint32_t edge = 0; edge < degree; edge++) {
-        uint32_t socket = j->plan->progressive       ? find_farthest_socket(j, variable)
-                          : degree == 2 && edge == 1 ? draw_distant_socket(j, variable, ball)
-                                                     : draw_socket(j);
-        if (socket == NOWHERE && edge < j->check_count)
-            socket = make_room(j, variable);
+        uint32_t socket = find_socket(j, variable, ball);
+        if (socket == NOWHERE && j->girth == 8) {
+            j->girth = 6;
+            list_rivals(j, 0, variable);
+            socket = find_socket(j, variable, ball);
+        }
         if (socket == NOWHERE && may_repeat)
             socket = bxp_random_below(j->random, j->free_count);
         if (socket == NOWHERE || j->work < 0)
@@ -252,6 +276,9 @@ bool bxp_join_sockets(bxp_matrix *matrix, const bxp_socket_plan *plan, bxp_rando
     joiner j = {.plan = plan, .random = random, .check_count = matrix->rows};
     for (uint32_t row = 0; row < matrix->rows; row++)
         j.edges += plan->row_degrees[row];
+    /* The last edges of progressive growth have few sockets left, so it aims higher while it can.
+     */
+    j.girth = !plan->no_four_cycles ? 4 : plan->progressive ? 8 : 6;
     j.work = SPARE_WORK + (int64_t)WORK_PER_EDGE * j.edges;
     bxp_pool pool = {0};
     j.variables = create_side(plan->column_degrees, matrix->columns, j.edges, &pool);

@@ -4,17 +4,14 @@ import re
 import numpy as np
 import pytest
 
+from matrices import encode, exported_rows, info, qc_rows, random_bits, satisfies
+
 
 def vectors(path):
     for line in path.read_text().splitlines():
         name, k, n, *fields = line.split()
         bits = [np.unpackbits(np.frombuffer(bytes.fromhex(field), np.uint8)) for field in fields]
         yield name, bits[0][:int(k)], bits[1][:int(n)]
-
-
-def encode(boxplus, code, information):
-    result = boxplus("encode", "--code", code, "-i", "-", "-o", "-", stdin=information.tobytes())
-    return np.frombuffer(result.stdout, np.uint8)
 
 
 def spec_of(name, k, n):
@@ -55,6 +52,33 @@ def test_nr_skips_fillers_and_goes_round_its_buffer(boxplus, outside_data, graph
 
 
 def test_c2_frame_drops_18_zeros_and_appends_two(boxplus):
-    information = np.random.default_rng(1).integers(0, 2, 7136, np.uint8)
+    information = random_bits(7136)
     whole = encode(boxplus, "ccsds:n=8176", np.pad(information, (18, 0)))
     assert np.array_equal(encode(boxplus, "ccsds:n=8160", information), np.pad(whole[18:], (0, 2)))
+
+
+def test_tables_equal_the_outside_ones(boxplus, outside_data):
+    """This covers the three longest AR4JA codes, which have no vector."""
+    folder = outside_data / "standards"
+    codes = {path: spec_of(path.stem, 0, 0) for path in folder.glob("ieee80211n/*.qc")}
+    for path in folder.glob("ccsds/*_n*_k*"):
+        codes[path] = "ccsds:n={},k={}".format(*re.findall(r"_[nk](\d+)", path.stem))
+    assert len(codes) == 24
+    for path, code in codes.items():
+        assert info(boxplus, path)["fingerprint"] == info(boxplus, code)["fingerprint"], code
+    c2 = qc_rows((folder / "ccsds/c2_n8176.txt").read_text())
+    assert exported_rows(boxplus, "ccsds:n=8176") == c2
+
+
+def test_dvbs2_is_exported_in_the_standards_order(boxplus):
+    code, k = "dvbs2:n=16200,rate=1/2", 7200
+    _, rows = exported_rows(boxplus, code)
+    staircase = [[k]] + [[k + i - 1, k + i] for i in range(1, 16200 - k)]
+    assert [[column for column in row if column >= k] for row in rows] == staircase
+    assert satisfies(rows, encode(boxplus, code, random_bits(k)))
+
+
+@pytest.mark.parametrize("graph, k, z", [(1, 8448, 384), (1, 1000, 48), (2, 3840, 384),
+                                         (2, 641, 72), (2, 640, 72), (2, 560, 72), (2, 192, 32)])
+def test_nr_picks_the_lifting_size_for_k(boxplus, graph, k, z):
+    assert info(boxplus, f"nr:bg={graph},k={k}")["circulant_size"] == z
