@@ -3,6 +3,8 @@
 #include "core/memory.h"
 #include "core/simd_complex.h"
 
+enum { TILE = 32 };
+
 SIMD_INLINE vu32 rotate_left(vu32 x, int count)
 {
     return x << count | x >> (32 - count);
@@ -20,37 +22,50 @@ SIMD_INLINE vu32 next_words(vu32 state[4])
     return result;
 }
 
-/* Box-Muller. A float keeps its precision near 0, so the uniform number's low bits, which come
- * from the word whose top 19 bits give the angle, resolve the far tail. */
-SIMD_INLINE vcf32 draw_gaussian(vu32 state[4])
+/* Box-Muller, for up to TILE vectors that lie BXP_NOISE_LANES samples apart. Short loops let the
+ * processor overlap many vectors, where one long chain of dependent steps would stall it. */
+SIMD_INLINE void add_tile(vu32 state[4], const bxp_cf32 *input, size_t count, float deviation,
+                          bxp_cf32 *output)
 {
-    const vu32 first = next_words(state), second = next_words(state);
-    const vf32 high = __builtin_convertvector((vi32)(first >> 1), vf32);
-    const vf32 low = __builtin_convertvector((vi32)(second & 0x1fff), vf32);
-    const vf32 magnitude = vf_sqrt(-vf_log(high * 0x1p-31F + (low + 0.5F) * 0x1p-44F));
-    const vcf32 direction = vc_phasor(second & ~0x1fffU);
-    return (vcf32){magnitude * direction.re, magnitude * direction.im};
+    vf32 radii[TILE];
+    vu32 angles[TILE];
+    /* A float keeps its precision near 0, so 13 bits that the angle can spare resolve the tail. */
+    for (size_t i = 0; i < count; i++) {
+        const vu32 first = next_words(state), second = next_words(state);
+        const vf32 high = __builtin_convertvector((vi32)(first >> 1), vf32);
+        const vf32 low = __builtin_convertvector((vi32)(second & 0x1fff), vf32);
+        radii[i] = high * 0x1p-31F + (low + 0.5F) * 0x1p-44F;
+        angles[i] = second & ~0x1fffU;
+    }
+    for (size_t i = 0; i < count; i++)
+        radii[i] = -vf_log(radii[i]);
+    for (size_t i = 0; i < count; i++) {
+        const vf32 radius = vf_sqrt(radii[i]);
+        const vcf32 direction = vc_phasor(angles[i]);
+        vf32 halves[2];
+        vf_zip(radius * direction.re, radius * direction.im, &halves[0], &halves[1]);
+        for (size_t half = 0; half < 2; half++) {
+            const size_t at = i * BXP_NOISE_LANES + half * VF_LANES / 2;
+            const vf32 clean = input ? vf_load((const float *)(input + at)) : vf_splat(0);
+            vf_store((float *)(output + at), clean + halves[half] * deviation);
+        }
+    }
 }
 
 static void add_noise(bxp_noise_state *state, const bxp_cf32 *input, size_t blocks, float deviation,
                       bxp_cf32 *output)
 {
-    for (size_t lane = 0; lane < BXP_NOISE_LANES; lane += VF_LANES) {
-        vu32 words[4];
-        for (int i = 0; i < 4; i++)
-            memcpy(&words[i], &state->words[i][lane], sizeof(vu32));
-        for (size_t at = lane; at < blocks * BXP_NOISE_LANES; at += BXP_NOISE_LANES) {
-            const vcf32 unit = draw_gaussian(words);
-            vf32 halves[2];
-            vf_zip(unit.re, unit.im, &halves[0], &halves[1]);
-            for (size_t half = 0; half < 2; half++) {
-                const size_t index = at + half * VF_LANES / 2;
-                const vf32 clean = input ? vf_load((const float *)(input + index)) : vf_splat(0);
-                vf_store((float *)(output + index), clean + halves[half] * deviation);
-            }
+    for (size_t block = 0; block < blocks; block += TILE) {
+        for (size_t lane = 0; lane < BXP_NOISE_LANES; lane += VF_LANES) {
+            const size_t at = block * BXP_NOISE_LANES + lane;
+            vu32 words[4];
+            for (int i = 0; i < 4; i++)
+                memcpy(&words[i], &state->words[i][lane], sizeof(vu32));
+            add_tile(words, input ? input + at : NULL, BXP_MIN(blocks - block, TILE), deviation,
+                     output + at);
+            for (int i = 0; i < 4; i++)
+                memcpy(&state->words[i][lane], &words[i], sizeof(vu32));
         }
-        for (int i = 0; i < 4; i++)
-            memcpy(&state->words[i][lane], &words[i], sizeof(vu32));
     }
 }
 

@@ -29,6 +29,11 @@ static void multiply(bxp_channel *channel, const bxp_cf32 *symbols)
 {
     const bxp_cf32 *matrix = channel->observation.channel;
     const size_t span = channel->observation.channel_span;
+    if (entries(channel) == 1 && span == 1) { /* the commonest case, in a loop that vectorises */
+        for (size_t i = 0, count = channel->vectors; i < count; i++)
+            channel->samples[i] = product(matrix[i], symbols[i]);
+        return;
+    }
     for (size_t i = 0, used = 0; i < channel->vectors; i++) {
         multiply_vector(channel, matrix, symbols + i * channel->transmit_antennas,
                         channel->samples + i * channel->receive_antennas);

@@ -21,6 +21,13 @@ static bxp_status take_settings(bxp_link_settings *settings, const bxp_link_sett
     return bxp_take_settings(settings, sizeof *settings, given, error);
 }
 
+static bool allocated(const bxp_link *link, bxp_error *error)
+{
+    if (link->pool.failed)
+        bxp_fail_memory(error);
+    return !link->pool.failed;
+}
+
 static void keep_text(bxp_pool *pool, const char **text)
 {
     if (!*text)
@@ -48,7 +55,7 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
             bxp_take_settings(ops, sizeof *ops, settings->custom_detector, NULL);
         settings->custom_detector = ops;
     }
-    return !link->pool.failed || bxp_fail_memory(error) == BXP_OK;
+    return allocated(link, error);
 }
 
 static bool init_modulator(bxp_link *link, bxp_error *error)
@@ -77,9 +84,13 @@ static bool init_order(bxp_link *link, bxp_error *error)
     if (interleaver == BXP_INTERLEAVER_NONE && link->places == code->n)
         return true;
     link->order = bxp_pool_allocate(&link->pool, code->n, sizeof *link->order);
-    if (!link->order)
-        return bxp_fail_memory(error) == BXP_OK;
-    return bxp_interleaver_order(interleaver, code, link->modulator, link->order, error) == BXP_OK;
+    link->place = bxp_pool_allocate(&link->pool, code->n, sizeof *link->place);
+    if (!allocated(link, error) ||
+        bxp_interleaver_order(interleaver, code, link->modulator, link->order, error) != BXP_OK)
+        return false;
+    for (uint32_t i = 0; i < code->n; i++)
+        link->place[link->order[i]] = i;
+    return true;
 }
 
 static bool init_coding(bxp_link *link, bxp_error *error)
@@ -111,7 +122,7 @@ static bool allocate_buffers(bxp_link *link, bxp_error *error)
         link->placed_priors = bxp_pool_allocate(pool, link->places, sizeof(float));
         link->placed_extrinsic = bxp_pool_allocate(pool, link->places, sizeof(float));
     }
-    return !pool->failed || bxp_fail_memory(error) == BXP_OK;
+    return allocated(link, error);
 }
 
 static bool init_detectors(bxp_link *link, bxp_error *error)

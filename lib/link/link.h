@@ -15,6 +15,7 @@ struct bxp_link {
     size_t vectors;
     size_t places;   /* bits that the vectors carry: n, and then zeros to fill the last block */
     uint32_t *order; /* the coded bit in each place; NULL when that is all of them, in turn */
+    uint32_t *place; /* its inverse, since gathering is faster than scattering */
     uint64_t fingerprint;
 
     bxp_encoder *encoder;

@@ -4,6 +4,13 @@
 #include "core/error.h"
 #include "link/link.h"
 
+static void gather(const float *source, const uint32_t *indices, size_t count,
+                   float *restrict target)
+{
+    for (size_t i = 0; i < count; i++)
+        target[i] = source[indices[i]];
+}
+
 /* One frame of the decoder's output in the modulator's order. The padding is known to be 0. */
 static const float *place_llrs(bxp_link *link, size_t frame)
 {
@@ -11,8 +18,7 @@ static const float *place_llrs(bxp_link *link, size_t frame)
     const float *llrs = link->decoded + frame * n;
     if (!link->order)
         return llrs;
-    for (size_t i = 0; i < n; i++)
-        link->placed_priors[i] = llrs[link->order[i]];
+    gather(llrs, link->order, n, link->placed_priors);
     for (size_t i = n; i < link->places; i++)
         link->placed_priors[i] = BXP_LLR_LIMIT;
     return link->placed_priors;
@@ -24,8 +30,8 @@ static void detect_frame(bxp_link *link, size_t frame, bool with_priors)
     float *llrs = link->detected + frame * n;
     bxp_detector_run(link->detectors[frame], with_priors ? place_llrs(link, frame) : NULL,
                      link->order ? link->placed_extrinsic : llrs);
-    for (size_t i = 0; link->order && i < n; i++)
-        llrs[link->order[i]] = link->placed_extrinsic[i];
+    if (link->order)
+        gather(link->placed_extrinsic, link->place, n, llrs);
 }
 
 static void detect_again(bxp_link *link)

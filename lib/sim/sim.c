@@ -95,7 +95,8 @@ static bool init(bxp_sim *sim, const bxp_sim_settings *given, bxp_error *error)
     sim->trials = bxp_pool_allocate(&sim->pool, threads, sizeof *sim->trials);
     if (sim->pool.failed) {
         bxp_link_destroy(link);
-        return bxp_fail_memory(error) == BXP_OK;
+        bxp_fail_memory(error);
+        return false;
     }
     while (sim->threads < threads) {
         bxp_link *own = sim->threads ? bxp_link_clone(link, error) : link;

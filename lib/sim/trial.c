@@ -29,8 +29,10 @@ bool bxp_trial_init(bxp_trial *trial, bxp_link *link, const bxp_sim_settings *se
         bxp_pool_allocate(pool, channel.vectors * channel.transmit_antennas, sizeof(bxp_cf32));
     trial->observations = bxp_pool_allocate(pool, batch, sizeof *trial->observations);
     trial->results = bxp_pool_allocate(pool, batch, sizeof *trial->results);
-    if (pool->failed)
-        return bxp_fail_memory(error) == BXP_OK;
+    if (pool->failed) {
+        bxp_fail_memory(error);
+        return false;
+    }
     for (size_t i = 0; i < batch; i++) {
         trial->channels[i] = bxp_channel_create(&channel, error);
         if (!trial->channels[i])
