@@ -4,7 +4,6 @@
 #include <zlib.h>
 
 #include "core/bits.h"
-#include "radio/whitening.h"
 
 enum {
     MEMORY = 8,
@@ -12,6 +11,8 @@ enum {
     STRIDE = 149, /* of the interleaver; it shares no factor with CODED_BITS */
     STEPS = BXP_HEADER_BITS + 2 * BXP_HEADER_OVERLAP,
 };
+
+_Static_assert(STEPS % 32 == 0, "choices fill whole words");
 
 /* Bit d taps the input of d steps ago. Each has both end taps, which the trellis kernel needs. */
 static const unsigned generators[BXP_DSP_BRANCH_BITS] = {0765, 0671, 0513, 0473};
@@ -21,13 +22,6 @@ static void append_check(uint8_t *bytes)
     const unsigned long check = crc32(0, bytes, BXP_HEADER_BYTES);
     bytes[BXP_HEADER_BYTES] = (uint8_t)(check >> 8);
     bytes[BXP_HEADER_BYTES + 1] = (uint8_t)check;
-}
-
-static void fill_whitening(uint8_t *bits)
-{
-    uint8_t bytes[(BXP_HEADER_SENT_BITS + 7) / 8] = {0};
-    bxp_whiten(BXP_WHITEN_HEADER, bytes, sizeof bytes);
-    bxp_unpack_bits(bytes, BXP_HEADER_SENT_BITS, bits);
 }
 
 void bxp_header_encode(const uint8_t *header, uint8_t *sent)
@@ -43,15 +37,13 @@ void bxp_header_encode(const uint8_t *header, uint8_t *sent)
         for (size_t i = 0; i < BXP_DSP_BRANCH_BITS; i++)
             coded[BXP_DSP_BRANCH_BITS * step + i] = __builtin_parity(history & generators[i]);
     }
-    fill_whitening(sent);
     for (unsigned i = 0; i < BXP_HEADER_SENT_BITS; i++)
-        sent[i] ^= coded[i * STRIDE % CODED_BITS];
+        sent[i] = coded[i * STRIDE % CODED_BITS];
 }
 
 void bxp_header_decoder_init(bxp_header_decoder *decoder, const bxp_dsp *dsp)
 {
     decoder->dsp = dsp;
-    fill_whitening(decoder->whitening);
     for (size_t i = 0; i < BXP_DSP_BRANCH_BITS; i++)
         for (unsigned state = 0; state < BXP_DSP_STATES / 2; state++)
             decoder->signs[i][state] = __builtin_parity(state << 1 & generators[i]) ? -1 : 1;
@@ -69,7 +61,7 @@ static unsigned run_trellis(bxp_header_decoder *decoder, const float *soft)
     for (size_t step = 0; step < STEPS; step++)
         decoder->dsp->trellis_step(metrics[step % 2], decoder->signs,
                                    soft + BXP_DSP_BRANCH_BITS * bit_of_step(step),
-                                   metrics[1 - step % 2], decoder->choices[step]);
+                                   metrics[1 - step % 2], decoder->choices[step / 32]);
     const float *last = metrics[STEPS % 2];
     unsigned best = 0;
     for (unsigned state = 1; state < BXP_DSP_STATES; state++)
@@ -82,13 +74,14 @@ bool bxp_header_decode(bxp_header_decoder *decoder, const float *llrs, uint8_t *
 {
     float soft[CODED_BITS] = {0};
     for (unsigned i = 0; i < BXP_HEADER_SENT_BITS; i++)
-        soft[i * STRIDE % CODED_BITS] += llrs[i] * (float)(1 - 2 * decoder->whitening[i]);
+        soft[i * STRIDE % CODED_BITS] += llrs[i];
 
     uint8_t bits[BXP_HEADER_BITS], bytes[BXP_HEADER_BITS / 8], checked[BXP_HEADER_BITS / 8];
     unsigned state = run_trellis(decoder, soft);
     for (size_t step = STEPS; step-- > BXP_HEADER_OVERLAP;) {
         bits[bit_of_step(step)] = state & 1;
-        state = state >> 1 | (decoder->choices[step][state] & 1U) << (MEMORY - 1);
+        const unsigned from_upper = decoder->choices[step / 32][state] >> (31 - step % 32) & 1;
+        state = state >> 1 | from_upper << (MEMORY - 1);
     }
     bxp_pack_bits(bits, BXP_HEADER_BITS, bytes);
     memcpy(header, bytes, BXP_HEADER_BYTES);

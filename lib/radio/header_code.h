@@ -1,5 +1,5 @@
 /* The header's protection: a 16-bit check, then a tail-biting convolutional code of constraint
- * length 9 and rate 1/4, interleaved, repeated and whitened. At 96 bits it is stronger than a
+ * length 9 and rate 1/4, interleaved. At 96 bits it is stronger than a
  * sparse-graph code, and it is short enough to specify in a paragraph. */
 #ifndef BOXPLUS_RADIO_HEADER_CODE_H
 #define BOXPLUS_RADIO_HEADER_CODE_H
@@ -9,14 +9,13 @@
 
 enum {
     BXP_HEADER_BITS = 8 * (BXP_HEADER_BYTES + 2),
-    BXP_HEADER_SENT_BITS = 780,
+    BXP_HEADER_SENT_BITS = 390,
     BXP_HEADER_OVERLAP = 32, /* trellis steps that are run before and after the circle */
 };
 
 typedef struct bxp_header_decoder {
     _Alignas(BXP_ALIGNMENT) float signs[BXP_DSP_BRANCH_BITS][BXP_DSP_STATES / 2];
-    int8_t choices[BXP_HEADER_BITS + 2 * BXP_HEADER_OVERLAP][BXP_DSP_STATES];
-    uint8_t whitening[BXP_HEADER_SENT_BITS];
+    uint32_t choices[(BXP_HEADER_BITS + 2 * BXP_HEADER_OVERLAP) / 32][BXP_DSP_STATES];
     const bxp_dsp *dsp;
 } bxp_header_decoder;
 

@@ -8,8 +8,7 @@
 /* Seeds. A payload's is BXP_WHITEN_PAYLOAD plus its sequence number. */
 enum {
     BXP_WHITEN_KNOWN_SYMBOLS = 1,
-    BXP_WHITEN_HEADER = 2,
-    BXP_WHITEN_PAYLOAD = 3,
+    BXP_WHITEN_PAYLOAD = 2,
 };
 
 /* Adds the sequence of `seed`, which is not 0, to the bytes, modulo 2. */

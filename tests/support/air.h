@@ -6,6 +6,7 @@
 #include <boxplus/modem.h>
 
 enum { AIR_MAX_FRAMES = 512 };
+enum { AIR_FRAME_BYTES = 1020, AIR_FRAME_SAMPLES = 18176 }; /* in the default mode */
 
 /* Zero it to begin; free() its samples. */
 typedef struct air_signal {

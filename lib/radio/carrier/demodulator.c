@@ -3,21 +3,20 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "radio/carrier/downmix.h"
 #include "radio/carrier/frame.h"
-#include "radio/carrier/search.h"
 #include "radio/carrier/timing.h"
 #include "radio/carrier/training.h"
 
 enum {
-    LEAD = 192,      /* samples that are mixed before a frame's first symbol */
-    DC_RUN = 512,    /* samples that share one DC offset and one exact phasor */
     PAST_RIDGE = 64, /* samples after a preamble's start, from where it cannot be found again */
     HEADER_READS = 2 * (BXP_TRAINING_SYMBOLS + BXP_CELL),
     /* Symbols of a burst's tail that are not waited for: late paths, the decimator, rounding. */
     UNNEEDED_TAIL = 20,
 };
 
-_Static_assert(LEAD >= (int)BXP_EQUALISER_READS, "the equaliser reads before the first symbol");
+_Static_assert(BXP_DOWNMIX_LEAD >= (int)BXP_EQUALISER_READS,
+               "the equaliser reads before the first symbol");
 
 typedef struct demodulator {
     bxp_demodulator base;
@@ -50,30 +49,8 @@ static size_t frame_padding(size_t cells)
     return BXP_EQUALISER_READS + (size_t)(BXP_MOST_DRIFT * BXP_CELL * (double)cells);
 }
 
-/* The frame's DC offset, unless these samples clearly have another. */
-static float complex local_dc(const demodulator *self, int64_t position, size_t count)
+static void pad_with_zeros(demodulator *self, size_t count, size_t cells)
 {
-    const bxp_mixer *level = &self->frame.level;
-    float peak;
-    const float complex mean =
-        self->pulse.dsp->mean(bxp_intake_at(&self->intake, position), count, &peak);
-    const float spread = fmaxf(peak - cabsf(mean), 1 / level->scale);
-    return cabsf(mean - level->dc) > 7 * spread / sqrtf((float)count) ? mean : level->dc;
-}
-
-static void mix_frame(demodulator *self, size_t count, size_t cells)
-{
-    const bxp_acquisition *frame = &self->frame;
-    bxp_intake_mix(&self->intake, frame->start - LEAD, LEAD, frame->level, frame->turn,
-                   frame->start, bxp_planar_from(self->samples, -LEAD));
-    for (size_t done = 0; done < count; done += DC_RUN) {
-        const size_t run = BXP_MIN(DC_RUN, count - done);
-        const int64_t position = frame->start + (int64_t)done;
-        bxp_mixer level = frame->level;
-        level.dc = local_dc(self, position + (int64_t)run - DC_RUN, DC_RUN);
-        bxp_intake_mix(&self->intake, position, run, level, frame->turn, frame->start,
-                       bxp_planar_from(self->samples, (ptrdiff_t)done));
-    }
     memset(self->samples.re + count, 0, frame_padding(cells) * sizeof(float));
     memset(self->samples.im + count, 0, frame_padding(cells) * sizeof(float));
 }
@@ -112,10 +89,8 @@ static void describe(const demodulator *self, const bxp_tracker *tracker,
 
 static bool try_header(demodulator *self, uint8_t *header)
 {
-    float peak;
-    self->frame.level.dc = self->pulse.dsp->mean(bxp_intake_at(&self->intake, self->frame.start),
-                                                 2 * BXP_TRAINING_SYMBOLS, &peak);
-    mix_frame(self, HEADER_READS, BXP_TRAINING_CELLS);
+    self->frame.level.dc = bxp_downmix(&self->intake, &self->frame, 1, HEADER_READS, self->samples);
+    pad_with_zeros(self, HEADER_READS, BXP_TRAINING_CELLS);
     return bxp_training_read_header(&self->training, &self->equaliser, self->samples, header);
 }
 
@@ -165,13 +140,15 @@ static bool read_payload(bxp_demodulator *base, size_t vectors, bxp_received_fra
     const float complex dc =
         bxp_training_learn(&self->training, &self->equaliser, self->samples, self->frame.turn);
     self->frame.level.dc += dc / self->frame.level.scale;
-    mix_frame(self, frame_reads(cells), cells);
-
     const bxp_tracker *header = &self->training.tracker;
+    const float dc_variance = 1 / ((1 + header->snr) * BXP_TRAINING_SYMBOLS);
+    bxp_downmix(&self->intake, &self->frame, dc_variance, frame_reads(cells), self->samples);
+    pad_with_zeros(self, frame_reads(cells), cells);
+
     const bxp_timing_input input = {self->samples, self->known, cells, header->turn, header->snr};
     const bxp_timing timing = bxp_timing_measure(&self->equaliser, &input);
     equalise(self, &timing, symbols, frame->tracker.symbols);
-    bxp_carrier_frame_complete(frame, self->training.sent, vectors);
+    bxp_carrier_frame_complete(frame, self->training.sent_planar, vectors);
 
     describe(self, &frame->tracker, quality);
     quality->clock_ppm = (float)(timing.unbiased_drift * -1e6 / 2);
@@ -217,7 +194,7 @@ static bool allocate(demodulator *self, unsigned samples_per_symbol)
     bxp_pool *pool = &self->pool;
     const bxp_dsp *dsp = bxp_dsp_at(bxp_simd_best());
     const size_t longest = frame_reads(self->max_cells) + frame_padding(self->max_cells);
-    const bxp_planar samples = bxp_planar_allocate(pool, LEAD + longest);
+    const bxp_planar samples = bxp_planar_allocate(pool, BXP_DOWNMIX_LEAD + longest);
     self->known = bxp_known_symbols(self->max_cells, pool);
     bxp_pulse_init(&self->pulse, dsp, 2, 1, pool);
     bxp_intake_init(&self->intake, dsp, samples_per_symbol, longest + BXP_SEARCH_READS, pool);
@@ -225,7 +202,7 @@ static bool allocate(demodulator *self, unsigned samples_per_symbol)
     bxp_equaliser_init(&self->equaliser, &self->pulse, pool);
     bxp_training_init(&self->training, &self->pulse, self->known, pool);
     if (!pool->failed)
-        self->samples = bxp_planar_from(samples, LEAD);
+        self->samples = bxp_planar_from(samples, BXP_DOWNMIX_LEAD);
     return !pool->failed;
 }
 

@@ -23,11 +23,14 @@ static void form_equations(const bxp_dsp *dsp, bxp_planar received, bxp_planar s
                            equations *system)
 {
     const bxp_planar earliest = bxp_planar_from(sent, BXP_ECHO_REACH);
+    float complex fits[TAPS + 1], overlaps[TAPS + 1];
+    dsp->dots(earliest, -1, TAPS + 1, received, count, fits);
+    dsp->dots(earliest, -1, TAPS + 1, earliest, count, overlaps);
     for (int gap = 0; gap < TAPS; gap++) {
         const bxp_planar delayed = bxp_planar_from(earliest, -gap);
-        put(system, gap, TARGET, dsp->dot(received, delayed, count));
+        put(system, gap, TARGET, conjf(fits[gap]));
         /* Along a diagonal, each sum gains one product and loses one. */
-        float complex sum = dsp->dot(delayed, earliest, count);
+        float complex sum = overlaps[gap];
         for (int row = 0; row + gap < TAPS; row++) {
             const ptrdiff_t last = (ptrdiff_t)count - row;
             if (row > 0)

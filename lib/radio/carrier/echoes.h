@@ -18,7 +18,7 @@ typedef struct bxp_echoes {
     float noise;                       /* the power a sample that they leave unexplained */
 } bxp_echoes;
 
-/* `sent` is read for BXP_ECHO_REACH samples on each side of the `count`. */
+/* `sent` is read for BXP_ECHO_REACH + 1 samples on each side of the `count`. */
 void bxp_echoes_fit(const bxp_dsp *dsp, bxp_planar received, bxp_planar sent, size_t count,
                     bxp_echoes *echoes);
 

@@ -119,12 +119,12 @@ void bxp_equaliser_set_delay(bxp_equaliser *equaliser, double delay)
     equaliser->offset = (steps - fraction) / FRACTIONS + equaliser->first;
 }
 
-float complex bxp_equaliser_symbol(const bxp_equaliser *equaliser, bxp_planar samples,
-                                   size_t position)
+void bxp_equaliser_pick(const bxp_equaliser *equaliser, bxp_planar samples, size_t position,
+                        size_t count, float complex *symbols)
 {
-    return equaliser->dsp->dot(
-        bxp_planar_from(samples, 2 * (ptrdiff_t)position + equaliser->offset), equaliser->taps,
-        bxp_round_up(equaliser->count, BXP_DSP_LANES));
+    equaliser->dsp->dots(bxp_planar_from(samples, 2 * (ptrdiff_t)position + equaliser->offset),
+                         2 * BXP_DSP_CELL, bxp_round_up(count, 2), equaliser->taps,
+                         bxp_round_up(equaliser->count, BXP_DSP_LANES), symbols);
 }
 
 void bxp_equaliser_run(const bxp_equaliser *equaliser, bxp_planar samples, size_t first,

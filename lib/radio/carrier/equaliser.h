@@ -8,7 +8,7 @@
 #include "radio/dsp/fft.h"
 
 enum {
-    BXP_EQUALISER_READS = 160, /* the most samples read on either side of a symbol's own */
+    BXP_EQUALISER_READS = 192, /* the most samples read on either side of a symbol's own */
     BXP_INTERPOLATOR_TAPS = 10,
 };
 
@@ -32,8 +32,9 @@ void bxp_equaliser_design(bxp_equaliser *equaliser, const bxp_echoes *echoes);
 /* From now on, takes symbol k to be centred on sample 2 k + delay. */
 void bxp_equaliser_set_delay(bxp_equaliser *equaliser, double delay);
 
-float complex bxp_equaliser_symbol(const bxp_equaliser *equaliser, bxp_planar samples,
-                                   size_t position);
+/* The symbol at `position` and those at each further cell; an odd `count` is rounded up. */
+void bxp_equaliser_pick(const bxp_equaliser *equaliser, bxp_planar samples, size_t position,
+                        size_t count, float complex *symbols);
 
 /* Fills symbols[first] on, with whole cells and at most BXP_DSP_BLOCK symbols. */
 void bxp_equaliser_run(const bxp_equaliser *equaliser, bxp_planar samples, size_t first,

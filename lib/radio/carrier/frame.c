@@ -30,14 +30,12 @@ static void take_payload(bxp_carrier_frame *frame)
     }
 }
 
-void bxp_carrier_frame_complete(bxp_carrier_frame *frame, const float complex *training,
+void bxp_carrier_frame_complete(bxp_carrier_frame *frame, bxp_planar training,
                                 size_t payload_symbols)
 {
     frame->cells = bxp_frame_cells(payload_symbols);
     frame->base.symbol_count = payload_symbols;
-    memset(frame->tracker.evidence, 0, BXP_TRAINING_CELLS * sizeof(bxp_evidence));
-    for (size_t position = 0; position < BXP_TRAINING_SYMBOLS; position++)
-        bxp_tracker_add(&frame->tracker, position, training[position], 0);
+    bxp_tracker_train(&frame->tracker, training, BXP_TRAINING_CELLS);
     for (size_t cell = BXP_TRAINING_CELLS; cell < frame->cells; cell++)
         restart_cell(frame, cell);
     take_payload(frame);

@@ -20,7 +20,7 @@ bxp_received_frame *bxp_carrier_frame_create(const bxp_dsp *dsp, const float com
                                              size_t max_cells, bxp_error *error);
 
 /* Tracks the equalised symbols and takes the payload out. `training` holds the symbols sent. */
-void bxp_carrier_frame_complete(bxp_carrier_frame *frame, const float complex *training,
+void bxp_carrier_frame_complete(bxp_carrier_frame *frame, bxp_planar training,
                                 size_t payload_symbols);
 
 #endif

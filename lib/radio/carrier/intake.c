@@ -4,7 +4,8 @@
 #include <string.h>
 
 enum {
-    SPARE = 1 << 15,     /* samples of room beyond the need, so that few are ever moved */
+    SPARE = 2048,        /* samples that a write takes beyond the reader's need */
+    STALE = 8192,        /* old samples that may pile up before the rest are moved down */
     DECIMATOR_REACH = 4, /* symbols on each side: flat to 0.72 of the symbol rate, 70 dB down */
     HELD = 4096,         /* input samples that the decimator works on at once */
     SILENT_START = 64,   /* positions before 0 at which reading may start */
@@ -35,7 +36,7 @@ void bxp_intake_init(bxp_intake *intake, const bxp_dsp *dsp, unsigned samples_pe
 {
     intake->dsp = dsp;
     intake->samples_per_symbol = samples_per_symbol;
-    intake->capacity = BXP_INTAKE_HISTORY + longest + SPARE;
+    intake->capacity = STALE + BXP_INTAKE_HISTORY + longest + SPARE;
     intake->samples = bxp_pool_allocate(pool, intake->capacity, sizeof *intake->samples);
     intake->needed_from = -SILENT_START;
     intake->first = intake->needed_from - BXP_INTAKE_HISTORY;
@@ -49,16 +50,18 @@ static void fill(float complex *samples, size_t count, float complex value)
         samples[i] = value;
 }
 
-/* Gives the room after `end`, having dropped old samples if it was less than `wanted`. */
-static size_t make_room(bxp_intake *intake, size_t wanted)
+/* Gives the room after `end`. Taking little more than the reader needs keeps the window in the
+ * cache, and leaves little to move when the reader goes on. */
+static size_t make_room(bxp_intake *intake)
 {
     const int64_t keep = BXP_MIN(intake->needed_from, intake->end) - BXP_INTAKE_HISTORY;
-    if (intake->capacity - (size_t)(intake->end - intake->first) < wanted && keep > intake->first) {
+    if (keep - intake->first > STALE) {
         memmove(intake->samples, bxp_intake_at(intake, keep),
                 (size_t)(intake->end - keep) * sizeof *intake->samples);
         intake->first = keep;
     }
-    return intake->capacity - (size_t)(intake->end - intake->first);
+    const size_t wanted = (size_t)BXP_MAX(intake->awaited - intake->end, 0) + SPARE;
+    return BXP_MIN(wanted, intake->capacity - (size_t)(intake->end - intake->first));
 }
 
 /* The time before the input is filled with its first sample. */
@@ -98,7 +101,7 @@ size_t bxp_intake_write(bxp_intake *intake, const float complex *input, size_t c
         return 0;
     if (!intake->started)
         start(intake, input);
-    const size_t room = make_room(intake, 2);
+    const size_t room = make_room(intake);
     if (intake->samples_per_symbol > 2)
         return decimate(intake, input, count, room);
     const size_t taken = BXP_MIN(count, room);
@@ -112,10 +115,11 @@ bool bxp_intake_reaches(bxp_intake *intake, int64_t position)
 {
     if (position <= intake->end)
         return true;
+    intake->awaited = position;
     if (!intake->finished)
         return false;
     const size_t missing = (size_t)(position - intake->end);
-    make_room(intake, missing);
+    make_room(intake);
     float complex *end = intake->samples + (intake->end - intake->first);
     fill(end, missing, end[-1]);
     return true;

@@ -12,6 +12,7 @@ typedef struct bxp_intake {
     size_t capacity;
     int64_t first, end;  /* positions of samples[0] and of the next sample to come */
     int64_t needed_from; /* the reader moves this on, which makes room */
+    int64_t awaited;     /* the position that it last asked for in vain */
     bool started, finished;
     bxp_sample_faults faults;
 

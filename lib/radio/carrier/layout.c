@@ -30,13 +30,11 @@ float complex *bxp_known_symbols(size_t cells, bxp_pool *pool)
     return symbols;
 }
 
-void bxp_place_header(const uint8_t *header, float complex *frame)
+void bxp_place_header(const uint8_t *header, const float complex *known, float complex *frame)
 {
     uint8_t sent[BXP_HEADER_SENT_BITS];
     bxp_header_encode(header, sent);
     for (size_t bit = 0, position = BXP_PREAMBLE_SYMBOLS; bit < BXP_HEADER_SENT_BITS; position++)
-        if (!bxp_is_header_pilot(position)) {
-            frame[position] = qpsk(sent[bit], sent[bit + 1]);
-            bit += 2;
-        }
+        if (!bxp_is_header_pilot(position))
+            frame[position] = known[position] * (float)(1 - 2 * sent[bit++]);
 }

@@ -48,7 +48,8 @@ static inline size_t bxp_payload_run(size_t index)
  * filling. NULL if `pool` fails. */
 float complex *bxp_known_symbols(size_t cells, bxp_pool *pool);
 
-/* Lays a header among the pilots in the first BXP_TRAINING_SYMBOLS of `frame`. */
-void bxp_place_header(const uint8_t *header, float complex *frame);
+/* Lays a header among the pilots of `frame`. A bit of 1 negates the known symbol in its place:
+ * BPSK, since its phase can be found at a far lower SNR than that of QPSK. */
+void bxp_place_header(const uint8_t *header, const float complex *known, float complex *frame);
 
 #endif

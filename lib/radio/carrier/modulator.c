@@ -35,7 +35,7 @@ static void add_frame(bxp_modulator *base, const uint8_t *header, const bxp_cf32
     const size_t cells = bxp_frame_cells(vectors);
     float complex *frame = self->symbols + HISTORY;
     memcpy(frame, self->known, cells * BXP_CELL * sizeof *frame);
-    bxp_place_header(header, frame);
+    bxp_place_header(header, self->known, frame);
     for (size_t done = 0, run; done < vectors; done += run) {
         run = BXP_MIN(bxp_payload_run(done), vectors - done);
         memcpy(frame + bxp_payload_position(done), symbols + done, run * sizeof *frame);

@@ -44,7 +44,10 @@ static void make_templates(bxp_search *search, const bxp_pulse *pulse, const flo
             bxp_planar_set(search->words, (shift + MAX_SHIFT) * WORD + i,
                            samples[CHIRP + i] * bxp_phasor(turn_per_shift * shift * i));
 
-    memcpy(search->fft.time, samples, CHIRP * sizeof *samples);
+    /* Without its mean the chirp ignores a DC offset, even one that a louder neighbour skews. */
+    float peak;
+    search->dsp->centre(samples, CHIRP, search->dsp->mean(samples, CHIRP, &peak), 1,
+                        search->fft.time);
     bxp_fft_forward(&search->fft);
     for (int i = 0; i < FFT_SIZE; i++)
         bxp_planar_set(search->chirp_spectrum, i, conjf(search->fft.frequency[i]));

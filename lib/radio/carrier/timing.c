@@ -43,17 +43,17 @@ typedef struct pilot_powers {
 } pilot_powers;
 
 static pilot_powers probe_group(bxp_equaliser *equaliser, const bxp_timing_input *input,
-                                size_t first, size_t count, double delay)
+                                const float complex *pilots, size_t first, size_t count,
+                                double delay)
 {
-    const float complex step = bxp_phasor(input->turn);
-    float complex sum = 0;
+    float complex symbols[GROUP], sum = 0;
     float energy = 0;
     bxp_equaliser_set_delay(equaliser, delay);
-    for (size_t cell = first; cell < first + count; cell++) {
-        const size_t position = cell * BXP_CELL + BXP_PILOT_PLACE;
-        const float complex symbol = bxp_equaliser_symbol(equaliser, input->samples, position);
-        sum = sum * step + symbol * conjf(input->known[position]);
-        energy += bxp_power(symbol);
+    bxp_equaliser_pick(equaliser, input->samples, first * BXP_CELL + BXP_PILOT_PLACE, count,
+                       symbols);
+    for (size_t i = 0; i < count; i++) {
+        sum += bxp_times_conjugate(symbols[i], pilots[i]);
+        energy += bxp_power(symbols[i]);
     }
     return (pilot_powers){energy / (double)count, bxp_power(sum) / (double)(count * count)};
 }
@@ -66,8 +66,12 @@ static void measure_group(bxp_equaliser *equaliser, const bxp_timing_input *inpu
 {
     const double position = ((double)first + (double)count / 2) * BXP_CELL;
     const double delay = bxp_timing_delay(guess, position);
-    const pilot_powers early = probe_group(equaliser, input, first, count, delay - probe);
-    const pilot_powers late = probe_group(equaliser, input, first, count, delay + probe);
+    const float complex step = bxp_phasor(input->turn);
+    float complex pilots[GROUP], phasor = 1;
+    for (size_t i = 0; i < count; i++, phasor = bxp_times(phasor, step))
+        pilots[i] = bxp_times(input->known[(first + i) * BXP_CELL + BXP_PILOT_PLACE], phasor);
+    const pilot_powers early = probe_group(equaliser, input, pilots, first, count, delay - probe);
+    const pilot_powers late = probe_group(equaliser, input, pilots, first, count, delay + probe);
     const double whole = (early.whole + late.whole) / 2;
     const double coherent = (early.coherent + late.coherent) / 2;
     if (!(coherent > 0))
@@ -90,9 +94,11 @@ static void measure_group(bxp_equaliser *equaliser, const bxp_timing_input *inpu
 
 bxp_timing bxp_timing_measure(bxp_equaliser *equaliser, const bxp_timing_input *input)
 {
-    /* The first pass follows the line as it grows. The second measures again about the result. */
+    /* The first pass follows the line as it grows. Its early measurements are made off the line,
+     * so a short frame, which has no others, measures again about the result. */
+    const int passes = input->cells > BXP_TRAINING_CELLS + 6 * GROUP ? 1 : 2;
     bxp_timing timing = {0};
-    for (int pass = 0; pass < 2; pass++) {
+    for (int pass = 0; pass < passes; pass++) {
         line_fit fit = prior(input->snr);
         for (size_t first = BXP_TRAINING_CELLS; first < input->cells; first += GROUP) {
             measure_group(equaliser, input, first, BXP_MIN(GROUP, input->cells - first), &timing,

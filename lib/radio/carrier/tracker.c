@@ -16,6 +16,9 @@ static const float walk_rates[BXP_DSP_LANES] = {0,     3e-5F, 1e-4F,  3e-4F, 7e-
                                                 3e-3F, 7e-3F, 0.015F, 0.03F, 0.07F, 0.15F,
                                                 0.3F,  0.7F,  2,      6};
 
+/* What a rate must save over the one before, in cells' worth of error, to be more than luck. */
+static const float faster_walk_cost = 0.25F;
+
 static float complex *allocate_with_ends(bxp_pool *pool, size_t cells)
 {
     float complex *values = bxp_pool_allocate(pool, cells + 2, sizeof *values);
@@ -39,6 +42,18 @@ void bxp_tracker_init(bxp_tracker *tracker, const bxp_dsp *dsp, size_t max_cells
     tracker->beliefs = bxp_pool_allocate(pool, max_cells, sizeof *tracker->beliefs);
 }
 
+void bxp_tracker_train(bxp_tracker *tracker, bxp_planar sent, size_t cells)
+{
+    tracker->dsp->cell_powers(tracker->symbols, cells, tracker->powers);
+    for (size_t c = 0; c < cells; c++) {
+        const ptrdiff_t first = (ptrdiff_t)c * BXP_CELL;
+        const float complex correlation = tracker->dsp->dot(
+            bxp_planar_from(tracker->symbols, first), bxp_planar_from(sent, first), BXP_CELL);
+        tracker->evidence[c] =
+            (bxp_evidence){correlation, BXP_CELL, BXP_CELL * tracker->powers[c], BXP_CELL};
+    }
+}
+
 /* Each round takes in four times the cells and looks four times as closely. */
 static double find_turn(const bxp_tracker *tracker, size_t cells)
 {
@@ -60,9 +75,11 @@ static int smooth(bxp_tracker *tracker, size_t cells)
     float errors[BXP_DSP_LANES];
     tracker->dsp->smooth(&walk, walk_rates, tracker->beliefs, errors);
     int best = 0;
-    for (int lane = 1; lane < BXP_DSP_LANES; lane++)
+    for (int lane = 1; lane < BXP_DSP_LANES; lane++) {
+        errors[lane] *= 1 + faster_walk_cost * (float)lane / (float)cells;
         if (errors[lane] < errors[best])
             best = lane;
+    }
     return best;
 }
 

@@ -41,11 +41,14 @@ static inline void bxp_tracker_add(bxp_tracker *tracker, size_t position, float 
 {
     const float complex symbol = bxp_planar_get(tracker->symbols, (ptrdiff_t)position);
     bxp_evidence *cell = &tracker->evidence[position / BXP_DSP_CELL];
-    cell->correlation += symbol * conjf(mean);
+    cell->correlation += bxp_times_conjugate(symbol, mean);
     cell->sent += bxp_power(mean) + variance;
     cell->received += bxp_power(symbol);
     cell->count++;
 }
+
+/* Sets the evidence of the first cells, in which every symbol is known and has unit energy. */
+void bxp_tracker_train(bxp_tracker *tracker, bxp_planar sent, size_t cells);
 
 void bxp_tracker_run(bxp_tracker *tracker, size_t cells);
 

@@ -10,13 +10,15 @@
 typedef struct bxp_training {
     bxp_header_decoder decoder;
     const bxp_pulse *pulse;
+    const float complex *known;
     bxp_tracker tracker;                      /* its `turn` and `snr` describe the header */
     float complex sent[BXP_TRAINING_SYMBOLS]; /* the header's part is that of the last one read */
     bxp_planar sent_planar, preamble, reference, tone;
     float complex *symbols, *samples;
 } bxp_training;
 
-/* `pulse` has two samples a symbol, and must outlive this. A failure is marked in `pool`. */
+/* `pulse` has two samples a symbol, and like `known` must outlive this. A failure is marked in
+ * `pool`. */
 void bxp_training_init(bxp_training *training, const bxp_pulse *pulse, const float complex *known,
                        bxp_pool *pool);
 

@@ -56,6 +56,9 @@ typedef struct bxp_dsp {
                    bxp_sample_faults *faults);
     /* The mean, and the largest part of any sample. */
     float complex (*mean)(const float complex *input, size_t count, float *peak);
+    /* The mean and the mean power of what a mixer would give if its phasor stayed at 1. */
+    float complex (*moments)(const float complex *input, size_t count, const bxp_mixer *mixer,
+                             float *power);
     /* output = (input - dc) scale */
     void (*centre)(const float complex *input, size_t count, float complex dc, float scale,
                    float complex *output);
@@ -66,6 +69,9 @@ typedef struct bxp_dsp {
     void (*chunk_powers)(const float complex *input, size_t chunks, float *sums, float *peaks);
     /* The sum of a conj(b). */
     float complex (*dot)(bxp_planar a, bxp_planar b, size_t count);
+    /* The same for an even number of windows on `a`, each `stride` after the last. */
+    void (*dots)(bxp_planar a, ptrdiff_t stride, size_t windows, bxp_planar b, size_t count,
+                 float complex *sums);
     /* The sum of input[t] taps[t], for any count. */
     float complex (*weigh)(const float complex *input, const float *taps, size_t count);
     /* output[i] = sum of taps[t] input[i + t stride] */
@@ -90,9 +96,10 @@ typedef struct bxp_dsp {
                    float *errors);
     /* One Viterbi step. State s and input b lead to state 2 s + b, with the branch bits
      * signs[i][s] as +1 or -1 for b = 0 and s in the lower half, and inverted by a change of
-     * either. choices[s] tells whether the survivor into s came from the upper half. */
+     * either. A bit is shifted into choices[s]: 1 if the survivor into s came from the upper half.
+     */
     void (*trellis_step)(const float *metrics, const float (*signs)[BXP_DSP_STATES / 2],
-                         const float *soft, float *next, int8_t *choices);
+                         const float *soft, float *next, uint32_t *choices);
 } bxp_dsp;
 
 extern const bxp_dsp bxp_dsp_portable, bxp_dsp_avx2, bxp_dsp_avx512;
@@ -131,6 +138,18 @@ static inline void bxp_planar_set(bxp_planar array, ptrdiff_t index, float compl
 {
     array.re[index] = crealf(value);
     array.im[index] = cimagf(value);
+}
+
+/* C's own product is slower, because it looks after infinities. */
+static inline float complex bxp_times(float complex a, float complex b)
+{
+    return bxp_complex(crealf(a) * crealf(b) - cimagf(a) * cimagf(b),
+                       crealf(a) * cimagf(b) + cimagf(a) * crealf(b));
+}
+
+static inline float complex bxp_times_conjugate(float complex a, float complex b)
+{
+    return bxp_times(a, conjf(b));
 }
 
 static inline float bxp_power(float complex value)

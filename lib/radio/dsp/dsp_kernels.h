@@ -11,7 +11,12 @@ typedef struct complex_vector {
 
 SIMD_INLINE complex_vector load_planar(bxp_planar array, size_t index)
 {
-    return (complex_vector){vf_load(array.re + index), vf_load(array.im + index)};
+    complex_vector value = {vf_load(array.re + index), vf_load(array.im + index)};
+#ifdef __AVX2__
+    /* Without this the compiler loads each vector, often across cache lines, once for each use. */
+    __asm__("" : "+v"(value.re), "+v"(value.im));
+#endif
+    return value;
 }
 
 SIMD_INLINE void store_planar(bxp_planar array, size_t index, complex_vector value)
@@ -146,6 +151,27 @@ SIMD_INLINE vf32 limited(vf32 x)
     return vf_max(vf_min(x, vf_splat(1e9F)), vf_splat(-1e9F));
 }
 
+SIMD_INLINE complex_vector load_centred(const float complex *source, complex_vector dc, float scale)
+{
+    const complex_vector x = load_pairs(source);
+    return (complex_vector){limited((x.re - dc.re) * scale), limited((x.im - dc.im) * scale)};
+}
+
+static float complex moments(const float complex *input, size_t count, const bxp_mixer *mixer,
+                             float *mean_power)
+{
+    const complex_vector dc = splat(mixer->dc);
+    complex_vector sum = {0};
+    vf32 energy = {0};
+    for (size_t i = 0; i < count; i += VF_LANES) {
+        const complex_vector x = load_centred(input + i, dc, mixer->scale);
+        sum.re += x.re, sum.im += x.im;
+        energy += power(x);
+    }
+    *mean_power = vf_sum(energy) / count;
+    return bxp_complex(vf_sum(sum.re) / count, vf_sum(sum.im) / count);
+}
+
 static void mix(const float complex *input, size_t count, const bxp_mixer *mixer, bxp_planar output)
 {
     /* Each bit of a lane's number brings one power of the step. */
@@ -160,10 +186,7 @@ static void mix(const float complex *input, size_t count, const bxp_mixer *mixer
     const complex_vector dc = splat(mixer->dc);
     const float scale = mixer->scale;
     for (size_t i = 0; i < count; i += VF_LANES) {
-        const complex_vector x = load_pairs(input + i);
-        const complex_vector centred = {limited((x.re - dc.re) * scale),
-                                        limited((x.im - dc.im) * scale)};
-        store_planar(output, i, product(centred, phasors));
+        store_planar(output, i, product(load_centred(input + i, dc, scale), phasors));
         phasors = product(phasors, step);
     }
 }
@@ -184,6 +207,23 @@ static void chunk_powers(const float complex *input, size_t chunks, float *sums,
 
 /* Filters */
 
+/* The sums of neighbouring lanes: those of `a`, then those of `b`. */
+SIMD_INLINE vf32 fold(vf32 a, vf32 b)
+{
+    vf32 even, odd;
+    vf_unzip(a, b, &even, &odd);
+    return even + odd;
+}
+
+/* Sums the lanes of two vectors into two numbers. */
+SIMD_INLINE void store_sums(float complex *sums, complex_vector a, complex_vector b)
+{
+    vf32 all = fold(fold(a.re, a.im), fold(b.re, b.im));
+    for (int width = VF_LANES; width > 4; width /= 2)
+        all = fold(all, all);
+    memcpy(sums, &all, 2 * sizeof *sums);
+}
+
 static float complex dot(bxp_planar a, bxp_planar b, size_t count)
 {
     complex_vector even = {0}, odd = {0};
@@ -192,9 +232,27 @@ static float complex dot(bxp_planar a, bxp_planar b, size_t count)
         even = correlate(even, load_planar(a, i), load_planar(b, i));
         odd = correlate(odd, load_planar(a, i + VF_LANES), load_planar(b, i + VF_LANES));
     }
-    for (; i < count; i += VF_LANES)
+    if (i < count)
         even = correlate(even, load_planar(a, i), load_planar(b, i));
-    return bxp_complex(vf_sum(even.re + odd.re), vf_sum(even.im + odd.im));
+    float complex sums[2];
+    store_sums(sums, even, odd);
+    return sums[0] + sums[1];
+}
+
+static void dots(bxp_planar a, ptrdiff_t stride, size_t windows, bxp_planar b, size_t count,
+                 float complex *sums)
+{
+    for (size_t window = 0; window < windows; window += 2) {
+        const bxp_planar first = bxp_planar_from(a, (ptrdiff_t)window * stride);
+        const bxp_planar second = bxp_planar_from(first, stride);
+        complex_vector first_sum = {0}, second_sum = {0};
+        for (size_t i = 0; i < count; i += VF_LANES) {
+            const complex_vector shared = load_planar(b, i);
+            first_sum = correlate(first_sum, load_planar(first, i), shared);
+            second_sum = correlate(second_sum, load_planar(second, i), shared);
+        }
+        store_sums(sums + window, first_sum, second_sum);
+    }
 }
 
 static float complex weigh(const float complex *input, const float *taps, size_t count)
@@ -248,11 +306,7 @@ SIMD_INLINE void filter_vectors(const bxp_planar phases[2], bxp_planar taps, siz
                                         vf_splat(taps.im[2 * t + phase])};
 #pragma GCC unroll 4
             for (int v = 0; v < vectors; v++) {
-                complex_vector x = load_planar(phases[phase], first + t + v * VF_LANES);
-#ifdef __AVX2__
-                /* Without this the compiler loads each vector once for each use. */
-                __asm__("" : "+v"(x.re), "+v"(x.im));
-#endif
+                const complex_vector x = load_planar(phases[phase], first + t + v * VF_LANES);
                 sums[v] = correlate(sums[v], x, tap);
             }
         }
@@ -338,48 +392,57 @@ SIMD_INLINE belief carry(belief known, const bxp_walk *walk, size_t cell, vf32 r
                     (known.im + cimagf(walk->sum[cell])) * kept, weight * kept};
 }
 
-SIMD_INLINE void store_belief(bxp_walk_belief *target, size_t h, belief value)
+SIMD_INLINE belief load_belief(const bxp_walk_belief *source, size_t h)
 {
-    vf_store(target->re + h, value.re);
-    vf_store(target->im + h, value.im);
-    vf_store(target->weight + h, value.weight);
+    return (belief){vf_load(source->re + h), vf_load(source->im + h), vf_load(source->weight + h)};
 }
 
+/* A cell hears from one side and then the other. The tiny weight spares later divisions a 0. */
+SIMD_INLINE void add_belief(bxp_walk_belief *target, size_t h, belief value, bool is_first)
+{
+    const belief held = is_first ? (belief){.weight = vf_splat(1e-9F)} : load_belief(target, h);
+    vf_store(target->re + h, held.re + value.re);
+    vf_store(target->im + h, held.im + value.im);
+    vf_store(target->weight + h, held.weight + value.weight);
+}
+
+SIMD_INLINE vf32 prediction_error(const bxp_walk *walk, const bxp_walk_belief *beliefs, size_t h)
+{
+    vf32 error = {0};
+    for (size_t c = 0; c < walk->count; c++) {
+        const belief others = load_belief(&beliefs[c], h);
+        const float weight = walk->weight[c];
+        const vf32 share = weight / others.weight;
+        const complex_vector miss = {crealf(walk->sum[c]) - others.re * share,
+                                     cimagf(walk->sum[c]) - others.im * share};
+        /* A cell of many known symbols counts as four, or a few would decide for all. */
+        error += power(miss) * (BXP_MIN(weight, 4) / (weight * weight));
+    }
+    return error;
+}
+
+/* Both directions run in one loop, where each hides the latency of the other's division. */
 static void smooth(const bxp_walk *walk, const float *rates, bxp_walk_belief *beliefs,
                    float *errors)
 {
     for (size_t h = 0; h < BXP_DSP_LANES; h += VF_LANES) {
         const vf32 rate = vf_load(rates + h);
         belief earlier = {0}, later = {0};
-        for (size_t c = 0; c < walk->count; c++) {
-            store_belief(&beliefs[c], h, earlier);
-            if (c + 1 < walk->count)
-                earlier = carry(earlier, walk, c, rate, walk->memory[c + 1]);
+        for (size_t up = 0, down = walk->count - 1; up < walk->count; up++, down--) {
+            add_belief(&beliefs[up], h, earlier, up <= down);
+            add_belief(&beliefs[down], h, later, up < down);
+            earlier = carry(earlier, walk, up, rate, down > 0 ? walk->memory[up + 1] : 0);
+            later = carry(later, walk, down, rate, walk->memory[down]);
         }
-        vf32 error = {0};
-        for (size_t c = walk->count; c-- > 0;) {
-            const belief both = {vf_load(beliefs[c].re + h) + later.re,
-                                 vf_load(beliefs[c].im + h) + later.im,
-                                 vf_load(beliefs[c].weight + h) + later.weight + 1e-9F};
-            store_belief(&beliefs[c], h, both);
-            const float weight = walk->weight[c];
-            const vf32 share = weight / both.weight;
-            const complex_vector miss = {crealf(walk->sum[c]) - both.re * share,
-                                         cimagf(walk->sum[c]) - both.im * share};
-            /* A cell of many known symbols counts as four, or a few would decide for all. */
-            error += power(miss) * (BXP_MIN(weight, 4) / (weight * weight));
-            later = carry(later, walk, c, rate, walk->memory[c]);
-        }
-        vf_store(errors + h, error);
+        vf_store(errors + h, prediction_error(walk, beliefs, h));
     }
 }
 
 /* The header's trellis */
 
 static void trellis_step(const float *metrics, const float (*signs)[BXP_DSP_STATES / 2],
-                         const float *soft, float *next, int8_t *choices)
+                         const float *soft, float *next, uint32_t *choices)
 {
-    typedef int8_t narrow __attribute__((vector_size(VF_LANES)));
     for (size_t s = 0; s < BXP_DSP_STATES / 2; s += VF_LANES) {
         vf32 branch = {0};
 #pragma GCC unroll 4
@@ -391,9 +454,10 @@ static void trellis_step(const float *metrics, const float (*signs)[BXP_DSP_STAT
         vf_zip(upper - branch, upper + branch, &from_upper[0], &from_upper[1]);
 #pragma GCC unroll 2
         for (int half = 0; half < 2; half++) {
-            const narrow choice =
-                __builtin_convertvector(from_upper[half] > from_lower[half], narrow);
-            memcpy(choices + 2 * s + half * VF_LANES, &choice, sizeof choice);
+            vu32 past;
+            memcpy(&past, choices + 2 * s + half * VF_LANES, sizeof past);
+            past += past - (vu32)(from_upper[half] > from_lower[half]);
+            memcpy(choices + 2 * s + half * VF_LANES, &past, sizeof past);
             vf_store(next + 2 * s + half * VF_LANES, vf_max(from_lower[half], from_upper[half]));
         }
     }
@@ -401,8 +465,8 @@ static void trellis_step(const float *metrics, const float (*signs)[BXP_DSP_STAT
 
 #define DSP_KERNELS                                                                                \
     {                                                                                              \
-        screen, mean, centre, multiply, mix, chunk_powers, dot, weigh, convolve, filter,           \
-            cell_powers, scale_cells, periodogram, smooth, trellis_step                            \
+        screen, mean, moments, centre, multiply, mix, chunk_powers, dot, dots, weigh, convolve,    \
+            filter, cell_powers, scale_cells, periodogram, smooth, trellis_step                    \
     }
 
 #endif

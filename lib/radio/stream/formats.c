@@ -9,7 +9,7 @@ enum { KEPT = 6 };
 
 struct bxp_formats {
     bxp_pool pool;
-    bxp_link_settings settings; /* for named modes */
+    bxp_link_settings settings; /* only the detector's and decoder's stay valid */
     bxp_payload_coder *custom;
     bxp_payload_coder *named[KEPT]; /* the latest first */
 };
@@ -50,13 +50,11 @@ static bxp_status set_up(bxp_formats *formats, const bxp_link_settings *link, bx
     bxp_link_settings *settings = &formats->settings;
     if (bxp_take_link_settings(settings, link, error) != BXP_OK)
         return BXP_ERROR_INVALID;
-    if (settings->code || settings->modulation) {
+    if (bxp_is_custom_link(settings)) {
         formats->custom = bxp_payload_coder_for_link(settings, error);
         if (!formats->custom)
             return BXP_ERROR_INVALID;
     }
-    settings->code = settings->modulation = NULL;
-    settings->antennas = keep_text(&formats->pool, settings->antennas);
     settings->detector = keep_text(&formats->pool, settings->detector);
     settings->decoder = keep_text(&formats->pool, settings->decoder);
     if (formats->pool.failed)

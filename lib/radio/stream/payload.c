@@ -37,10 +37,15 @@ bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settin
                                   bxp_error *error)
 {
     bxp_link_defaults(ours, sizeof *ours);
-    ours->code = ours->modulation = NULL;
     const bxp_status status = bxp_take_settings(ours, sizeof *ours, theirs, error);
     ours->batch = 1; /* no frame waits for another */
     return status;
+}
+
+bool bxp_is_custom_link(const bxp_link_settings *settings)
+{
+    return settings->code || settings->modulation || settings->interleaver ||
+           (settings->antennas && strcmp(settings->antennas, "1x1") != 0);
 }
 
 static size_t codewords_for(const bxp_payload_coder *coder, size_t length)
@@ -100,7 +105,14 @@ static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codew
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error)
 {
-    bxp_link_settings link = *settings;
+    bxp_link_settings link;
+    bxp_take_link_settings(&link, NULL, NULL);
+    link.detector = settings->detector;
+    link.custom_detector = settings->custom_detector;
+    link.decoder = settings->decoder;
+    link.iterations = settings->iterations;
+    link.detector_period = settings->detector_period;
+    link.antennas = mode->mode.antennas;
     link.code = is_short ? mode->short_code : mode->mode.code;
     link.modulation = is_short ? mode->short_modulation : mode->mode.modulation;
     bxp_payload_coder *coder = create(&link, is_short ? SHORT_CODEWORDS : 1, error);

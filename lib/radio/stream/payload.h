@@ -19,10 +19,12 @@ typedef struct bxp_payload_result {
     unsigned iterations;
 } bxp_payload_result;
 
-/* Reads the caller's link settings, which may be NULL. Their code and modulation are both NULL
- * unless they name a custom link. */
+/* Reads the caller's link settings, which may be NULL. */
 bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settings *theirs,
                                   bxp_error *error);
+
+/* Whether they say what is sent, and not just how to receive it. */
+bool bxp_is_custom_link(const bxp_link_settings *settings);
 
 /* `settings` give the decoder's, and for a custom link the rest too. */
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,

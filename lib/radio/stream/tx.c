@@ -70,12 +70,12 @@ static bool choose_link(bxp_tx *tx, const bxp_tx_settings *settings, bxp_error *
     bxp_link_settings link;
     if (bxp_take_link_settings(&link, settings->link, error) != BXP_OK)
         return false;
-    const bool one_antenna = !link.antennas || strcmp(link.antennas, "1x1") == 0;
-    if (!link.code && !link.modulation && one_antenna)
+    if (!bxp_is_custom_link(&link))
         return bxp_tx_set_mode(tx, settings->mode, error) == BXP_OK;
     if (settings->mode)
         bxp_fail(error, BXP_ERROR_INVALID,
-                 "the mode '%.200s' sets the code, modulation and antennas: give it or them",
+                 "the mode '%.200s' sets the code, modulation, interleaver and antennas: give it "
+                 "or them",
                  settings->mode);
     else
         tx->coder = bxp_payload_coder_for_link(&link, error);
