@@ -14,32 +14,33 @@
 
 typedef struct family {
     const char *example, *description;
-    bxp_family_builder *build;
+    bxp_outliner *outline;
+    bxp_standard_builder *build;
     bool spread_puncturing;
 } family;
 
 static const family families[] = {
     {"scldgm:k=8192,rate=1/2", "tuned quasi-cyclic SCLDGM; or give p, d1, d2 and dp",
-     bxp_build_scldgm, false},
+     .outline = bxp_outline_scldgm},
     {"ldpc:n=6000,dv=3,dc=6", "LDPC from node (dv, dc) or edge (lambda, rho) fractions",
-     bxp_build_ldpc, true},
-    {"ldgm:k=10000,rate=0.9,dv=5", "LDGM", bxp_build_ldgm, false},
+     .outline = bxp_outline_ldpc, .spread_puncturing = true},
+    {"ldgm:k=10000,rate=0.9,dv=5", "LDGM", .outline = bxp_outline_ldgm},
     {"layered-ldgm:k=10000,r1=0.98,r2=0.51,d01=3,d02=6,d12=45", "LDGM in up to four layers",
-     bxp_build_layered_ldgm, false},
+     .outline = bxp_outline_layered_ldgm},
     {"ira:k=10000,rate=1/2,dv=3:0.67+9:0.195+24:0.135", "irregular repeat-accumulate",
-     bxp_build_ira, true},
+     .outline = bxp_outline_ira, .spread_puncturing = true},
     {"ira-ldgm:k=10000,r1=0.85,r2=0.588,d01=2:0.94+3:0.06,d02=3,d12=21", "IRA, then LDGM",
-     bxp_build_ira_ldgm, false},
+     .outline = bxp_outline_ira_ldgm},
     {"wifi:n=1944,rate=1/2", "IEEE 802.11n: n 648, 1296, 1944; rate 1/2, 2/3, 3/4, 5/6",
-     bxp_build_wifi, false},
+     .build = bxp_build_wifi},
     {"dvbs2:n=64800,rate=1/2",
      "DVB-S2: n 64800, 16200; rate 1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9, 9/10",
-     bxp_build_dvbs2, true},
+     .build = bxp_build_dvbs2, .spread_puncturing = true},
     {"nr:bg=1,z=384", "5G NR: bg 1, 2; all 51 lifting sizes; k, and n or rate, for rate matching",
-     bxp_build_nr, false},
+     .build = bxp_build_nr},
     {"ccsds:n=2048,k=1024",
      "CCSDS: TC n 128, 256, 512; AR4JA k 1024, 4096, 16384, rate 1/2, 2/3, 4/5; C2 n 8176, 8160",
-     bxp_build_ccsds, true},
+     .build = bxp_build_ccsds, .spread_puncturing = true},
 };
 
 const char *bxp_code_catalogue(size_t index, const char **description)
@@ -85,10 +86,17 @@ static bxp_code *finish(bxp_code *code, const bxp_rate_matching *matching, bxp_e
     return code;
 }
 
-static bxp_code *create_of_family(const family *f, bxp_spec *spec, bxp_error *error)
+static bxp_code *draw_from_family(const family *f, bxp_spec *spec, bxp_error *error)
 {
-    const bxp_rate_matching matching = bxp_rate_matching_read(spec, f->spread_puncturing);
-    return finish(f->build(spec, error), &matching, error);
+    bxp_code_outline outline = {0};
+    f->outline(spec, &outline);
+    if (bxp_spec_finish(spec, error))
+        return NULL;
+    if (outline.kind == BXP_OUTLINE_LDPC)
+        return bxp_ldpc_code(&outline.ldpc, error);
+    if (outline.kind == BXP_OUTLINE_LAYERED)
+        return bxp_layered_code(&outline.layers, error);
+    return bxp_tuned_scldgm(outline.layers.k, outline.layers.n, outline.layers.seed, error);
 }
 
 static void override_key(bxp_spec *spec, const char *key, const char *value)
@@ -105,9 +113,14 @@ static void override_key(bxp_spec *spec, const char *key, const char *value)
     spec->field_count = BXP_MAX(spec->field_count, at + 1);
 }
 
-/* The keys after the name replace or join the published ones. */
-static bxp_code *create_named(bxp_spec *request, bxp_error *error)
+/* Gives the family, or NULL on a fault. Keys after a code's name replace or join the published
+ * ones, and then `spec` points into `request`. */
+static const family *parse(const char *text, bxp_spec *request, bxp_spec *spec, bxp_error *error)
 {
+    if (find_family(text))
+        return bxp_spec_parse(spec, "code", text, error) ? NULL : find_family(text);
+    if (bxp_spec_parse(request, "code", text, error))
+        return NULL;
     const char *name = bxp_spec_text(request, BXP_SPEC_BARE, "");
     const bxp_named_code *named;
     for (size_t i = 0; (named = bxp_named_code_at(i)); i++)
@@ -118,14 +131,13 @@ static bxp_code *create_named(bxp_spec *request, bxp_error *error)
                  name);
         return NULL;
     }
-    bxp_spec spec;
-    if (bxp_spec_parse(&spec, "code", named->spec, error))
+    if (bxp_spec_parse(spec, "code", named->spec, error))
         return NULL;
-    spec.name = named->name;
+    spec->name = named->name;
     for (size_t i = 0; i < request->field_count; i++)
         if (strcmp(request->fields[i].key, BXP_SPEC_BARE) != 0)
-            override_key(&spec, request->fields[i].key, request->fields[i].value);
-    return create_of_family(find_family(named->spec), &spec, error);
+            override_key(spec, request->fields[i].key, request->fields[i].value);
+    return find_family(named->spec);
 }
 
 /* `keys` is empty, or starts with the colon after the path. */
@@ -181,18 +193,44 @@ static bxp_code *create_from_path(const char *text, bxp_error *error)
     return code;
 }
 
+static bool is_path(const char *text)
+{
+    if (!find_family(text) && !is_of_family(text, BXP_NAMED_PREFIX))
+        return true;
+    return !strchr(text, ':') && access(text, F_OK) == 0;
+}
+
 bxp_code *bxp_code_create(const char *text, bxp_error *error)
 {
     if (!text) {
         bxp_fail(error, BXP_ERROR_INVALID, "no code is given");
         return NULL;
     }
-    const family *f = find_family(text);
-    const bool is_spec = f || is_of_family(text, BXP_NAMED_PREFIX);
-    if (!is_spec || (!strchr(text, ':') && access(text, F_OK) == 0))
+    if (is_path(text))
         return create_from_path(text, error);
-    bxp_spec spec;
-    if (bxp_spec_parse(&spec, "code", text, error))
+    bxp_spec request, spec;
+    const family *f = parse(text, &request, &spec, error);
+    if (!f)
         return NULL;
-    return f ? create_of_family(f, &spec, error) : create_named(&spec, error);
+    const bxp_rate_matching matching = bxp_rate_matching_read(&spec, f->spread_puncturing);
+    bxp_code *code = f->build ? f->build(&spec, error) : draw_from_family(f, &spec, error);
+    return finish(code, &matching, error);
+}
+
+bxp_status bxp_code_outline_read(const char *text, bxp_code_outline *outline, bxp_error *error)
+{
+    *outline = (bxp_code_outline){.kind = BXP_OUTLINE_NONE};
+    if (!text || is_path(text))
+        return BXP_OK;
+    bxp_spec request, spec;
+    const family *f = parse(text, &request, &spec, error);
+    if (!f)
+        return BXP_ERROR_INVALID;
+    if (!f->outline)
+        return BXP_OK;
+    const bxp_rate_matching matching = bxp_rate_matching_read(&spec, false);
+    f->outline(&spec, outline);
+    if (matching.shorten || matching.puncture || matching.repeat)
+        outline->kind = BXP_OUTLINE_NONE;
+    return bxp_spec_finish(&spec, error);
 }

@@ -13,10 +13,15 @@ uint64_t bxp_read_seed(bxp_spec *spec)
     return bxp_spec_integer(spec, "seed", 0, 0, INT64_MAX);
 }
 
+double bxp_read_rate(bxp_spec *spec, const char *key, double fallback)
+{
+    return bxp_spec_number(spec, key, fallback, 0.001, 0.9999);
+}
+
 uint32_t bxp_read_length(bxp_spec *spec, uint32_t k)
 {
     const uint32_t n = bxp_spec_integer(spec, "n", 0, k + 1, BXP_CODE_MAX_VARIABLES);
-    const double rate = bxp_spec_number(spec, "rate", 0, 0.001, 0.9999);
+    const double rate = bxp_read_rate(spec, "rate", 0);
     if (rate == 0)
         return n;
     const double length = round(k / rate);

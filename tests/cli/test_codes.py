@@ -84,6 +84,12 @@ def test_even_degrees_give_the_true_k_unless_one_is_asked_for(boxplus):
         assert (found["n"], found["k"], found["check_degrees"]) == (600, 300, {"8": 300})
 
 
+@pytest.mark.parametrize("code", ["ldpc:dv=3,dc=6", "ldgm:dv=5", "ira:dv=4", "named:awgn-scldgm"])
+def test_lengths_need_not_be_multiples_of_z(boxplus, code):
+    found = info(boxplus, f"{code},k=3001,rate=1/2,z=64")
+    assert (found["n"], found["k"], found["circulant_size"]) == (6002, 3001, 64)
+
+
 def test_scldgm_follows_the_thesis(boxplus):
     k, outer = 10000, 300
     _, rows = exported_rows(boxplus, "scldgm:k=10000,rate=1/2,p=0.03,d1=3,d2=5,dp=32")
@@ -153,7 +159,7 @@ def test_punctured_bits_share_no_check(boxplus, code, count):
     ("ldpc:n=600,dv=6,dc=3", "must exceed"),
     ("ldpc:n=600,dv=3", "dc, rho or rate is missing"),
     ("ldpc:n=600,dv=3,dc=6,rate=3/4", "rate 0.5000, not 0.7500"),
-    ("ldpc:n=600,dv=3,dc=6,z=64", "multiple of z"),
+    ("ldpc:dv=3,dc=6", "n is missing"),
     ("ldpc:n=600,lambda=2:0.5+3:0.4,dc=6", "add up to 1, not 0.9"),
     ("ldpc:n=600,dv=3:0.5+3:0.5,dc=6", "twice"),
     ("ldpc:n=600,dv=3+,dc=6", "a list like"),

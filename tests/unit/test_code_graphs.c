@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "code/matrix.h"
+#include "code/outline.h"
 #include "core/memory.h"
 #include "support/testing.h"
 
@@ -118,6 +119,22 @@ static void lifting_reports_four_cycles_exactly_when_it_makes_them(void **state)
     assert_in_range(clean, TRIALS / 10, TRIALS - TRIALS / 10);
 }
 
+static void an_outline_needs_no_graph(void **state)
+{
+    (void)state;
+    bxp_code_outline outline;
+    assert_int_equal(bxp_code_outline_read("ldpc:lambda=2:0.4+3:0.6,dc=5", &outline, NULL), BXP_OK);
+    assert_int_equal(outline.kind, BXP_OUTLINE_LDPC);
+    assert_near(outline.ldpc.variables.fraction[0], 0.5, 1e-12);
+    assert_int_equal(bxp_code_outline_read("named:two-layer-ldgm,d12=9", &outline, NULL), BXP_OK);
+    assert_int_equal(outline.kind, BXP_OUTLINE_LAYERED);
+    assert_int_equal(outline.layers.layers[0].rows, 210);
+    assert_int_equal(outline.layers.layers[1].degrees[1].degree[0], 9);
+    assert_int_equal(bxp_code_outline_read("named:c1,puncture=1", &outline, NULL), BXP_OK);
+    assert_int_equal(outline.kind, BXP_OUTLINE_NONE);
+    assert_int_equal(bxp_code_outline_read("named:c1,dv=3", &outline, NULL), BXP_ERROR_INVALID);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -125,6 +142,7 @@ int main(void)
         cmocka_unit_test(progressive_growth_and_lifting_avoid_six_cycles),
         cmocka_unit_test(variables_of_degree_two_form_no_short_cycles),
         cmocka_unit_test(lifting_reports_four_cycles_exactly_when_it_makes_them),
+        cmocka_unit_test(an_outline_needs_no_graph),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

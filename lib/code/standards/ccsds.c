@@ -119,7 +119,7 @@ bxp_code *bxp_build_ccsds(bxp_spec *spec, bxp_error *error)
 {
     const uint32_t n = bxp_spec_integer(spec, "n", 0, 1, BXP_CODE_MAX_VARIABLES);
     const uint32_t k = bxp_spec_integer(spec, "k", 0, 1, BXP_CODE_MAX_VARIABLES);
-    const double rate = bxp_spec_number(spec, "rate", 0, 0.001, 1);
+    const double rate = bxp_read_rate(spec, "rate", 0);
     size_t found = 0, matches = 0;
     for (size_t i = 0; i < BXP_COUNT_OF(codes); i++) {
         if ((!n || n == codes[i].n) && (!k || k == codes[i].k) &&
