@@ -23,4 +23,7 @@ FLEXFRAMESYNC = "peer_liquid_flexframe"
 COMPARISONS = [
     Comparison("decode-wifi", "IT++, 802.11n", ITPP_WIFI, 700),
     Comparison("decode-default", "IT++, 802.11n", ITPP_WIFI, 500),
+    Comparison("rx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
+    Comparison("rx-noise", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
+    Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
 ]

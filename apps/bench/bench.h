@@ -31,5 +31,6 @@ void bench_random_bytes(uint8_t *bytes, size_t count, uint8_t mask);
 
 /* Each table ends with a zeroed entry. */
 extern const bench_case bench_decoders[];
+extern const bench_case bench_modem[];
 
 #endif
