@@ -32,8 +32,9 @@ def run_section(title: str, rows: list[Row], bench: Bench) -> bool:
         product = row.measure(bench)
         holds = row.holds(product)
         all_hold &= holds
+        verdict = "NO" if not holds else "yes" if product.low == product.high else "consistent"
         print(f"| {row.name} | {row.system} | {row.quantity} | {row.paper:g} | {product} "
-              f"| {row.allowed()} | {'yes' if holds else 'NO'} |", flush=True)
+              f"| {row.allowed()} | {verdict} |", flush=True)
     return all_hold
 
 

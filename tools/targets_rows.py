@@ -90,8 +90,10 @@ def waterfall(name: str, system: str, link: str, paper: float, frames: int, *, r
               target: float = 1e-4, tolerance: float = 0.15, step: float = 0.05) -> Row:
     """The Eb/N0 at which `link`, a string of sim options, reaches an error rate."""
     def measure(bench: Bench) -> Measured:
-        return find_crossing(lambda ebn0: bench.simulate(f"{link} --ebn0={ebn0}", frames)[rate],
-                             target, paper, step)
+        def rate_at(ebn0: float) -> float:
+            return float(bench.simulate(f"{link} --ebn0={ebn0}", frames)[rate])
+
+        return find_crossing(rate_at, target, paper, step)
 
     return Row(name, system, f"Eb/N0 at {rate.upper()} {target:.0e}".replace("e-0", "e-"), paper,
                tolerance, measure)

@@ -165,14 +165,14 @@ static void turn_carrier(bxp_impairments *impairments, bxp_cf32 *samples, size_t
         return;
     uint32_t phases[BLOCK];
     bxp_cf32 walk[BLOCK]; /* only the real parts are used, and they have half the variance */
-    if (deviation > 0)
+    const bool walks = deviation > 0;
+    if (walks)
         bxp_noise_add(&impairments->phase_noise, NULL, count,
                       2 * deviation * deviation / settings->samples_per_symbol, walk);
     uint64_t phase = impairments->phase;
     for (size_t i = 0; i < count; i++) {
         phases[i] = (uint32_t)(phase >> 32);
-        phase +=
-            impairments->phase_step + (deviation > 0 ? (uint64_t)(int64_t)walk[i].re << 32 : 0);
+        phase += impairments->phase_step + (walks ? (uint64_t)(int64_t)walk[i].re << 32 : 0);
     }
     impairments->phase = phase;
     impairments->queue.kernels->rotate(phases, count, samples);

@@ -73,7 +73,7 @@ static bxp_status load(bxp_detector *detector, bxp_error *error)
     input->matched = self->matched;
     input->weights = self->weights;
     input->scale = 1;
-    if (detector->receive_antennas == 1 && (!seen->channel || seen->channel_span == 1)) {
+    if (!seen->channel || (detector->receive_antennas == 1 && seen->channel_span == 1)) {
         self->kernels->match(seen->samples, seen->channel, seen->n0, seen->n0_each, seen->vectors,
                              self->matched, self->weights);
         return BXP_OK;

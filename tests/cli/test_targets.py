@@ -40,5 +40,5 @@ def test_a_published_row_is_rerun(boxplus):
     result = targets("a2", "--effort", "0.04", "--decoder", "fast")
     row, _, _, paper, product, _, verdict = result.stdout.splitlines()[-1][2:-2].split(" | ")
     assert (row, paper) == ("A2", "0.73") and 0.5 < float(product.split()[0]) < 0.9
-    assert result.returncode == {"yes": 0, "NO": 3}[verdict]
+    assert result.returncode == {"yes": 0, "consistent": 0, "NO": 3}[verdict]
     assert "no row Z9" in targets("Z9").stderr

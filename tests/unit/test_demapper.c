@@ -146,7 +146,7 @@ static void draw_scene(scene *s, const char *name, const char *detector, int var
         const unsigned label = bxp_random_below(&random, 1U << s->constellation.bits);
         for (size_t antenna = 0; antenna < antennas; antenna++) {
             double complex y = gain_at(s, i, antenna) * widen(s->constellation.points[label]);
-            y += sqrt(n0) * bxp_random_normal(&random) * cexp(7 * I * bxp_random_uniform(&random));
+            y += sqrtf(n0) * bxp_random_normal(&random) * cexp(7 * I * bxp_random_uniform(&random));
             s->samples[i * antennas + antenna] = (bxp_cf32){(float)creal(y), (float)cimag(y)};
         }
     }

@@ -78,7 +78,7 @@ static void the_far_tail_is_exact(void **state)
         const uint32_t word = lane * lane * lane, sum = word + (word << 11);
         const uint32_t second = (sum << 7 | sum >> 25) + word;
         const double chance = ((second & 0x1fff) + 0.5) * 0x1p-44;
-        assert_near(hypot(samples[lane].re, samples[lane].im), sqrt(-log(chance)), 1e-5);
+        assert_near(hypotf(samples[lane].re, samples[lane].im), sqrt(-log(chance)), 1e-5);
     }
     assert_between(samples[0].re * M_SQRT2, 7.8, 8);
 }
