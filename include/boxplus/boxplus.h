@@ -2,11 +2,13 @@
 #ifndef BOXPLUS_BOXPLUS_H
 #define BOXPLUS_BOXPLUS_H
 
+#include <boxplus/capacity.h>
 #include <boxplus/channel.h>
 #include <boxplus/code.h>
 #include <boxplus/constellation.h>
 #include <boxplus/core.h>
 #include <boxplus/decoder.h>
+#include <boxplus/design.h>
 #include <boxplus/detector.h>
 #include <boxplus/impairments.h>
 #include <boxplus/io.h>

@@ -1,0 +1,7 @@
+/* The subcommands of `boxplus design`, one to a file. */
+#ifndef BOXPLUS_APPS_DESIGN_SUBCOMMANDS_H
+#define BOXPLUS_APPS_DESIGN_SUBCOMMANDS_H
+
+int design_capacity(int argc, char **argv);
+
+#endif

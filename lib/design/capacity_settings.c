@@ -1,0 +1,212 @@
+/* From the settings of a capacity to its linear model. */
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <boxplus/channel.h>
+#include <boxplus/constellation.h>
+
+#include "core/error.h"
+#include "core/sized.h"
+#include "core/spec.h"
+#include "design/capacity.h"
+
+enum { MAX_USERS = 64, LEAST_DRAWS = 2048, MOST_DRAWS = 1 << 16, HYPOTHESES = 1 << 24 };
+
+void bxp_capacity_defaults(bxp_capacity_settings *settings, size_t size)
+{
+    const bxp_capacity_settings defaults = {.users = 1, .outage = 1e-3, .p0 = 0.5};
+    bxp_give_defaults(settings, size, &defaults, sizeof defaults);
+}
+
+static bxp_status check_numbers(const bxp_capacity_settings *settings, bxp_error *error)
+{
+    if (settings->users < 1 || settings->users > MAX_USERS)
+        return bxp_fail(error, BXP_ERROR_INVALID, "users must number 1 to %d, not %u", MAX_USERS,
+                        settings->users);
+    if (!(settings->outage >= 1e-9 && settings->outage <= 0.99))
+        return bxp_fail(error, BXP_ERROR_INVALID, "the outage must be from 1e-9 to 0.99, not %g",
+                        settings->outage);
+    if (!(settings->p0 > 0 && settings->p0 < 1))
+        return bxp_fail(error, BXP_ERROR_INVALID, "p0 must be between 0 and 1, not %g",
+                        settings->p0);
+    return BXP_OK;
+}
+
+static bxp_status read_antennas(bxp_capacity *capacity, const bxp_capacity_settings *settings,
+                                bxp_error *error)
+{
+    unsigned transmit, receive;
+    if (bxp_antennas_parse(settings->antennas, &transmit, &receive, error))
+        return BXP_ERROR_INVALID;
+    if (settings->users > 1 && (transmit > 1 || settings->stbc))
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "each of several users has one antenna and no space-time code");
+    capacity->transmit = (size_t)transmit * settings->users;
+    capacity->receive = receive;
+    return BXP_OK;
+}
+
+static bxp_status find_fading(const char *text, bxp_fading *fading, bxp_error *error)
+{
+    static const struct {
+        const char *name;
+        bxp_fading fading;
+    } kinds[] = {{"awgn", BXP_FIXED},       {"phase-noise", BXP_FIXED},
+                 {"rayleigh", BXP_ERGODIC}, {"block", BXP_ERGODIC},
+                 {"clarke", BXP_ERGODIC},   {"quasi-static", BXP_QUASI_STATIC}};
+    bxp_spec spec;
+    if (bxp_spec_parse(&spec, "channel", text ? text : "awgn", error))
+        return BXP_ERROR_INVALID;
+    for (size_t i = 0; i < BXP_COUNT_OF(kinds); i++) {
+        *fading = kinds[i].fading;
+        if (strcmp(kinds[i].name, spec.name) == 0)
+            return BXP_OK;
+    }
+    return bxp_fail(error, BXP_ERROR_INVALID, "the capacity of channel '%.60s' is not known",
+                    spec.name);
+}
+
+/* The simulator's own channel checks the spec, and gives the matrix where that is fixed. */
+static bxp_status read_channel(bxp_capacity *capacity, const char *text, bxp_error *error)
+{
+    const size_t transmit = capacity->transmit, entries = transmit * capacity->receive;
+    const bxp_channel_settings settings = {sizeof settings, text, transmit, capacity->receive,
+                                           .vectors = 1};
+    bxp_error fault;
+    bxp_channel *channel = bxp_channel_create(&settings, &fault);
+    if (!channel)
+        return bxp_fail(error, fault.status, "%s", fault.message);
+    capacity->channel = bxp_pool_allocate(&capacity->pool, entries, sizeof *capacity->channel);
+    const bxp_cf32 silence[MAX_USERS] = {0};
+    const bxp_cf32 *matrix = bxp_channel_pass(channel, silence, 0)->channel;
+    const double scale = sqrt((double)entries / bxp_channel_energy(channel));
+    for (size_t i = 0; capacity->channel && i < entries; i++)
+        capacity->channel[i] =
+            scale * (matrix ? matrix[i].re + I * matrix[i].im : i / transmit == i % transmit);
+    bxp_channel_destroy(channel);
+    return find_fading(text, &capacity->fading, error);
+}
+
+/* The point's number around the circle, or along each axis in turn, lowest bit first. */
+static size_t natural_label(const bxp_cf32 *points, size_t label, unsigned bits)
+{
+    const unsigned axes = bits % 2 ? 1 : 2, axis_bits = bits / axes;
+    const size_t count = (size_t)1 << bits;
+    const bxp_cf32 point = points[label];
+    size_t ranks[2] = {0}, natural = 0;
+    for (size_t i = 0; axes == 2 && i < count; i++) {
+        ranks[0] += points[i].re < point.re;
+        ranks[1] += points[i].im < point.im;
+    }
+    if (axes == 1)
+        ranks[0] = (size_t)lround((atan2f(point.im, point.re) / (2 * M_PI) + 1) * (double)count);
+    for (unsigned bit = 0; bit < bits; bit++) {
+        const size_t rank = axes == 2 ? ranks[bit % 2] >> axis_bits : ranks[0];
+        natural = natural << 1 | (rank >> bit / axes & 1);
+    }
+    return natural;
+}
+
+/* With the phase known, differential encoding changes no capacity. */
+static bxp_status read_modulation(bxp_linear_model *model, const bxp_capacity_settings *settings,
+                                  bxp_error *error)
+{
+    const char *name = settings->modulation ? settings->modulation : "qpsk";
+    bxp_constellation *constellation =
+        bxp_constellation_create(name + (strncmp(name, "de-", 3) == 0 ? 3 : 0), error);
+    if (!constellation)
+        return BXP_ERROR_INVALID;
+    const bxp_cf32 *points = bxp_constellation_points(constellation);
+    model->symbol_bits = bxp_constellation_bits(constellation);
+    model->axes = model->symbol_bits > 1 ? 2 : 1;
+    model->bicm = settings->bicm;
+    for (size_t label = 0; label < (size_t)1 << model->symbol_bits; label++) {
+        double *point =
+            model
+                ->points[settings->natural_labels ? natural_label(points, label, model->symbol_bits)
+                                                  : label];
+        point[0] = sqrt((double)model->axes) * points[label].re;
+        point[1] = sqrt((double)model->axes) * points[label].im;
+    }
+    bxp_constellation_destroy(constellation);
+    return BXP_OK;
+}
+
+/* Without a space-time code, each antenna sends a symbol of its own. */
+static bxp_status read_dispersion(bxp_capacity *capacity, const char *stbc, bxp_error *error)
+{
+    const size_t transmit = capacity->transmit, axes = capacity->model.axes;
+    if (stbc)
+        return bxp_fail(error, BXP_ERROR_INVALID, "no space-time code is named '%.60s'", stbc);
+    capacity->uses = 1;
+    capacity->symbols = transmit;
+    capacity->dispersion =
+        bxp_pool_allocate(&capacity->pool, axes * transmit * transmit, sizeof(double complex));
+    for (size_t column = 0; capacity->dispersion && column < axes * transmit; column++)
+        capacity->dispersion[column * transmit + column / axes] =
+            (column % axes ? I : 1) / sqrt((double)(axes * transmit));
+    return BXP_OK;
+}
+
+static size_t count_draws(const bxp_capacity *capacity)
+{
+    if (capacity->gaussian)
+        return MOST_DRAWS / 4;
+    const size_t draws = HYPOTHESES >> capacity->model.levels;
+    return BXP_MIN(BXP_MAX(draws, LEAST_DRAWS), MOST_DRAWS);
+}
+
+static bxp_status init(bxp_capacity *capacity, const bxp_capacity_settings *given, bxp_error *error)
+{
+    bxp_capacity_settings settings;
+    bxp_capacity_defaults(&settings, sizeof settings);
+    bxp_linear_model *model = &capacity->model;
+    if (bxp_take_settings(&settings, sizeof settings, given, error) ||
+        check_numbers(&settings, error) || read_antennas(capacity, &settings, error) ||
+        read_channel(capacity, settings.channel, error) || read_modulation(model, &settings, error))
+        return BXP_ERROR_INVALID;
+    if (settings.gaussian && capacity->fading != BXP_FIXED)
+        model->axes = 2;
+    if (read_dispersion(capacity, settings.stbc, error))
+        return BXP_ERROR_INVALID;
+    model->rows = 2 * capacity->uses * capacity->receive;
+    model->columns = model->axes * capacity->symbols;
+    model->levels = model->symbol_bits * capacity->symbols;
+    if (!settings.gaussian && model->levels > BXP_CAPACITY_MAX_LEVELS)
+        return bxp_fail(error, BXP_ERROR_LIMIT,
+                        "a constellation's capacity takes at most %d bits at once, not %zu",
+                        BXP_CAPACITY_MAX_LEVELS, model->levels);
+    capacity->gaussian = settings.gaussian;
+    capacity->outage = settings.outage;
+    capacity->entropy =
+        -settings.p0 * log2(settings.p0) - (1 - settings.p0) * log2(1 - settings.p0);
+    capacity->draws = count_draws(capacity);
+    capacity->of_draw = bxp_pool_allocate(&capacity->pool, capacity->draws, sizeof(double));
+    bxp_linear_model_allocate(model, settings.gaussian, &capacity->pool);
+    return capacity->pool.failed ? bxp_fail_memory(error) : BXP_OK;
+}
+
+bxp_capacity *bxp_capacity_create(const bxp_capacity_settings *settings, bxp_error *error)
+{
+    bxp_capacity *capacity = bxp_allocate(1, sizeof *capacity);
+    if (!capacity)
+        bxp_fail_memory(error);
+    else if (init(capacity, settings, error) == BXP_OK)
+        return capacity;
+    bxp_capacity_destroy(capacity);
+    return NULL;
+}
+
+void bxp_capacity_destroy(bxp_capacity *capacity)
+{
+    if (capacity)
+        bxp_pool_free(&capacity->pool);
+    free(capacity);
+}
+
+double bxp_capacity_coded_bits(const bxp_capacity *capacity)
+{
+    return (double)capacity->model.levels / (double)capacity->uses;
+}
