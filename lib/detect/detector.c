@@ -12,8 +12,10 @@ enum { MAX_VECTORS = 1 << 26 };
 
 /* The first kind that suits a link is its default. */
 static const bxp_detector_kind *const kinds[] = {
-    &bxp_app_demapper,
-    &bxp_max_log_demapper,
+    &bxp_app_demapper,      &bxp_max_log_demapper,    &bxp_cheap_app_detector,
+    &bxp_sic_mmse_detector, &bxp_costly_app_detector, &bxp_max_log_detector,
+    &bxp_ml_list_detector,  &bxp_map_list_detector,   &bxp_extrinsic_list_detector,
+    &bxp_k_best_detector,
 };
 
 static bxp_status check_antennas(unsigned long transmit, unsigned long receive, bxp_error *error)

@@ -37,6 +37,9 @@ struct bxp_detector {
 enum { BXP_USUAL_DETECTOR_PERIOD = 10 };
 
 extern const bxp_detector_kind bxp_app_demapper, bxp_max_log_demapper;
+extern const bxp_detector_kind bxp_cheap_app_detector, bxp_costly_app_detector,
+    bxp_max_log_detector, bxp_sic_mmse_detector, bxp_ml_list_detector, bxp_map_list_detector,
+    bxp_extrinsic_list_detector, bxp_k_best_detector;
 
 /* Makes `detector` an adapter for `settings->custom`. */
 bxp_status bxp_custom_detector_init(bxp_detector *detector, const bxp_detector_settings *settings,
