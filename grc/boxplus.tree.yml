@@ -1,0 +1,18 @@
+'[boxplus]':
+- Modem:
+  - boxplus_transmitter
+  - boxplus_receiver
+  - variable_boxplus_link
+- Stages:
+  - boxplus_encoder
+  - boxplus_decoder
+  - boxplus_mapper
+  - boxplus_demapper
+  - boxplus_coded_modulator
+  - boxplus_iterative_receiver
+- Channels:
+  - boxplus_radio_channel
+  - boxplus_fading_channel
+- FEC API:
+  - variable_boxplus_fec_encoder
+  - variable_boxplus_fec_decoder

@@ -1,0 +1,55 @@
+id: boxplus_iterative_receiver
+label: Boxplus Iterative Receiver
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: None
+-   id: n0
+    label: Noise N0
+    dtype: real
+    default: '0.5'
+-   id: has_channel
+    label: Channel Input
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   {label: in, domain: stream, dtype: complex}
+-   {label: channel, domain: stream, dtype: complex, hide: '${ not has_channel }'}
+
+outputs:
+-   {domain: stream, dtype: byte}
+
+asserts:
+- ${ link is None or hasattr(link, 'modulation') }
+- ${ n0 > 0 }
+
+templates:
+    imports: from gnuradio import boxplus
+    make: |-
+        boxplus.iterative_receiver(link=${link}, n0=${n0})
+    callbacks:
+    - set_n0(${n0})
+
+documentation: >-
+    Turns the coded modulator's symbols back into bits, one a byte, with the detector and the
+    decoder feeding each other. The first item starts a frame. Each output frame starts with the
+    tags "converged" and "iterations".
+
+
+    Link: the ID of a Boxplus Link, or None for QPSK with the default code.
+
+
+    Noise N0: the noise variance of a complex symbol, 10^(-Es/N0 in dB / 10) for a channel of gain
+    1.
+
+
+    Channel Input: the complex gain that each symbol met. Without it the gain is 1.
+
+file_format: 1

@@ -1,0 +1,88 @@
+id: boxplus_receiver
+label: Boxplus Receiver
+flags: [python]
+
+parameters:
+-   id: link
+    label: Custom Link
+    dtype: raw
+    default: None
+    hide: ${ 'none' if link else 'part' }
+-   id: samples_per_symbol
+    label: Samples/Symbol
+    dtype: int
+    default: '2'
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: 1e6
+-   id: has_symbols
+    label: Symbol Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: max_pdu_bytes
+    label: Longest PDU
+    dtype: int
+    default: '1048576'
+    hide: part
+-   id: stats_interval
+    label: Stats Interval
+    dtype: int
+    default: '250000'
+    hide: part
+
+inputs:
+-   {label: iq, domain: stream, dtype: complex}
+
+outputs:
+-   {label: bytes, domain: stream, dtype: byte, optional: '${ not has_symbols }'}
+-   {label: symbols, domain: stream, dtype: complex, hide: '${ not has_symbols }'}
+-   {id: pdus, domain: message, optional: true}
+-   {id: stats, domain: message, optional: true}
+
+asserts:
+- ${ link is None or hasattr(link, 'modulation') }
+- ${ 2 <= samples_per_symbol <= 64 }
+- ${ sample_rate >= 1 }
+- ${ max_pdu_bytes >= 0 }
+- ${ stats_interval >= 1000 }
+
+templates:
+    imports: from gnuradio import boxplus
+    make: |-
+        boxplus.receiver(
+            link=${link},
+            samples_per_symbol=${samples_per_symbol},
+            sample_rate=${sample_rate},
+            max_pdu_bytes=${max_pdu_bytes},
+            stats_interval=${stats_interval})
+
+documentation: >-
+    Finds the transmitter's bursts in IQ of any level, and gives their bytes. It reads the mode from
+    each frame. Only frames that pass their CRC come out; a lost_frames tag marks each gap.
+
+
+    PDUs, and the "frame" tag on the streams, carry esn0_db, carrier_offset, carrier_offset_hz,
+    iterations, rx_time, sample_index, sequence and mode.
+
+
+    Custom Link: the ID of a Boxplus Link, to choose the decoder or to expect a custom code.
+
+
+    Sample Rate: used only for times and hertz. A USRP source's rx_rate and rx_time tags replace it.
+
+
+    Symbol Output: the equalised symbols of each frame delivered, for a constellation display.
+
+
+    Longest PDU: in bytes. A longer message, such as an endless stream, leaves in pieces marked
+    "partial". 0 gives a PDU for each frame.
+
+
+    Stats Interval: samples between dictionaries of counters on "stats". A Function Probe can also
+    call stats().
+
+file_format: 1

@@ -1,0 +1,83 @@
+id: variable_boxplus_link
+label: Boxplus Link
+flags: [python, show_id]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: string
+    default: scldgm:k=8192,rate=1/2
+    options:
+    - scldgm:k=8192,rate=1/2
+    - scldgm:k=8192,rate=3/4
+    - wifi:n=1944,rate=1/2
+    - dvbs2:n=64800,rate=1/2
+    - nr:bg=1,z=384
+    - ccsds:n=2048,k=1024
+    - ldpc:n=6000,dv=3,dc=6
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: qpsk
+    options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam]
+-   id: interleaver
+    label: Interleaver
+    dtype: string
+    default: ''
+    options: ['', none, random, systematic]
+    option_labels: [automatic, none, random, systematic]
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: string
+    default: ''
+    options: ['', app, max-log]
+    option_labels: [automatic, app, max-log]
+-   id: decoder
+    label: Decoder
+    dtype: string
+    default: fast
+    options: [fast, exact, min-sum, amin]
+-   id: iterations
+    label: Max Iterations
+    dtype: int
+    default: '100'
+-   id: detector_period
+    label: Detector Period
+    dtype: int
+    default: '0'
+    hide: part
+
+value: ${ boxplus.link(code=code, modulation=modulation) }
+
+asserts:
+- ${ 1 <= iterations <= 100000 }
+- ${ 0 <= detector_period <= 100000 }
+
+templates:
+    imports: from gnuradio import boxplus
+    var_make: |-
+        self.${id} = ${id} = boxplus.link(
+            code=${code},
+            modulation=${modulation},
+            interleaver=${interleaver},
+            detector=${detector},
+            decoder=${decoder},
+            iterations=${iterations},
+            detector_period=${detector_period})
+
+documentation: >-
+    Describes a link once, for the blocks at both of its ends: the transmitter and receiver, or the
+    coded modulator and iterative receiver. The settings are the command line's link options.
+
+
+    Code: pick one, or type any spec that `boxplus code list` shows, or the path of a matrix file.
+
+
+    Max Iterations: the decoder's total for a frame.
+
+
+    Detector Period: decoder iterations between detector passes. 0 reruns the detector wherever
+    feedback helps; Max Iterations runs it once.
+
+file_format: 1

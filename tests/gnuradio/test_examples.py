@@ -1,0 +1,99 @@
+"""Compiles every example with grcc, and runs those that need no radio."""
+import os
+import pathlib
+import shutil
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from flowgraphs import PATIENCE, random_bytes
+
+EXAMPLES = pathlib.Path(__file__).resolve().parents[2] / "examples"
+DATA = bytes(random_bytes(30000))
+
+# Drives the window through its own setters, as the slider and the drop-down do.
+GUI_USER = """
+import time
+from PyQt5 import Qt
+from gnuradio import boxplus
+import loopback_gui
+
+def wait_for(label, count):
+    while int(label.text()) < count:
+        application.processEvents()
+        time.sleep(0.01)
+
+application = Qt.QApplication([])
+window = loopback_gui.loopback_gui()
+window.start()
+window.show()
+wait_for(window._delivered_label, 10)
+assert window._lost_label.text() == "0"
+window.set_mode(boxplus.modes()[-1])
+wait_for(window._bad_payloads_label, 1)
+window.set_esn0_db(30)
+wait_for(window._delivered_label, window.receiver.stats()["frames"] + 10)
+wait_for(window._lost_label, 1)
+window.stop()
+window.wait()
+"""
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    subprocess.run(["grcc", "-o", folder, *EXAMPLES.glob("*.grc")], check=True,
+                   env={**os.environ, "HOME": str(folder)})
+    (folder / "sent").write_bytes(DATA)
+    return folder
+
+
+def start(folder, *arguments, before=()):
+    return subprocess.Popen([*before, sys.executable, *arguments], cwd=folder, text=True,
+                            stdout=subprocess.PIPE, env={**os.environ, "HOME": str(folder)})
+
+
+def finish(process):
+    try:
+        output, _ = process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
+    assert process.returncode == 0
+    return output
+
+
+def test_every_example_compiles(compiled):
+    for example in EXAMPLES.glob("*.grc"):
+        script = compiled / f"{example.stem}.py"
+        compile(script.read_text(), script, "exec")
+
+
+def test_file_loopback(compiled):
+    report = finish(start(compiled, "loopback_file.py", "--input-file=sent", "--output-file=looped"))
+    assert (compiled / "looped").read_bytes() == DATA
+    assert " 0 lost" in report
+
+
+@pytest.mark.parametrize("name, chains", [("stages", 2), ("fec_api", 1)])
+def test_coded_chains(compiled, name, chains):
+    assert finish(start(compiled, f"{name}.py")).count(": 0 errors in 163840 bits") == chains
+
+
+def test_zeromq_pair(compiled):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"--address=tcp://127.0.0.1:{probe.getsockname()[1]}"
+    receiver = start(compiled, "zeromq_rx.py", address, "--output-file=pulled")
+    try:
+        finish(start(compiled, "zeromq_tx.py", address, "--input-file=sent"))
+    finally:
+        finish(receiver)
+    assert (compiled / "pulled").read_bytes() == DATA
+
+
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
+def test_gui_counters_follow_the_controls(compiled):
+    finish(start(compiled, "-c", GUI_USER,
+                 before=["xvfb-run", "--auto-servernum", "timeout", str(PATIENCE - 10)]))
