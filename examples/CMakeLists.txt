@@ -1,0 +1,11 @@
+# The C examples check their own results, so each is also a test.
+if(NOT BOXPLUS_TESTS)
+  return()
+endif()
+foreach(name decode_frame send_message)
+  add_executable(${name} ${name}.c)
+  boxplus_configure_target(${name})
+  target_link_libraries(${name} PRIVATE boxplus::boxplus)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_test(NAME example_${name} COMMAND ${name})
+endforeach()
