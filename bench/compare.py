@@ -3,10 +3,11 @@ import argparse
 import json
 import pathlib
 import subprocess
+import sys
 import tempfile
 from typing import Any
 
-from comparisons import COMPARISONS, Comparison, ours
+from comparisons import COMPARISONS, Comparison
 
 Figures = dict[str, Any]
 
@@ -20,7 +21,7 @@ def measure(command: str, words: dict[str, str]) -> Figures:
 
 def compare(comparison: Comparison, rounds: int, words: dict[str, str]) -> Figures:
     """The two sides take turns and each keeps its best, so a busy moment counts for neither."""
-    turns = [(measure(ours(comparison.case), words), measure(comparison.command, words))
+    turns = [(measure(comparison.ours(), words), measure(comparison.command, words))
              for _ in range(rounds)]
     mine, theirs = (max(side, key=lambda figures: float(figures["rate"])) for side in zip(*turns))
     if mine["unit"] != theirs["unit"]:
@@ -47,7 +48,8 @@ def main() -> None:
                      + " ".join(dict.fromkeys(row.case for row in COMPARISONS)))
 
     with tempfile.TemporaryDirectory() as folder:
-        words = {"bench": str(pathlib.Path(__file__).parent), "wifi": f"{folder}/wifi.alist"}
+        words = {"bench": str(pathlib.Path(__file__).parent), "wifi": f"{folder}/wifi.alist",
+                 "python": sys.executable}
         subprocess.run(["boxplus", "code", "export", "wifi:n=1944,rate=1/2", "-o", words["wifi"]],
                        check=True)
         if not arguments.json:

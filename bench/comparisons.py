@@ -1,7 +1,7 @@
 """What compare.py measures: each of our cases, what it stands beside, and the ratio we aim for.
 
-A command prints a JSON line with a `rate` and its `unit`. In its words, {bench} is this folder
-and {wifi} is an alist file of the 802.11n (1944,972) code.
+A command prints a JSON line with a `rate` and its `unit`. In its words, {bench} is this folder,
+{python} is this interpreter and {wifi} is an alist file of the 802.11n (1944,972) code.
 """
 from typing import NamedTuple
 
@@ -11,14 +11,15 @@ class Comparison(NamedTuple):
     peer: str
     command: str
     target: float
+    own_command: str = ""  # for a case that `boxplus bench` cannot run
 
-
-def ours(case: str) -> str:
-    return f"boxplus bench {case} --json"
+    def ours(self) -> str:
+        return self.own_command or f"boxplus bench {self.case} --json"
 
 
 ITPP_WIFI = "peer_itpp_ldpc {wifi} 2 25"
 FLEXFRAMESYNC = "peer_liquid_flexframe"
+RECEIVE = "{python} {bench}/flowgraph.py"
 
 COMPARISONS = [
     Comparison("decode-wifi", "IT++, 802.11n", ITPP_WIFI, 700),
@@ -26,4 +27,6 @@ COMPARISONS = [
     Comparison("rx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-noise", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
+    Comparison("rx-flowgraph", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} flowgraph"),
+    Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),
 ]
