@@ -5,7 +5,12 @@
 #include "detect/detector.h"
 
 #define MATCHED_LIMIT 1e18F
+
+#ifdef __SANITIZE_ADDRESS__
+#define UNROLLED /* instrumented loops take long to unroll, and some cannot be */
+#else
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 enum { MAX_LABELS = 1 << BXP_MAX_AXIS_BITS };
 
