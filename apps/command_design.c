@@ -6,6 +6,9 @@ int command_design(int argc, char **argv)
 {
     static const cli_command commands[] = {
         {"capacity", "the capacity of a link, or the least SNR for a rate", design_capacity},
+        {"threshold", "the least SNR at which a long code decodes", design_threshold},
+        {"tolerance", "the range of SNR mismatch that a code tolerates", design_tolerance},
+        {"density", "a code's trajectory or EXIT chart, by density evolution", design_density},
         {0},
     };
     return cli_dispatch("boxplus design", commands, argc, argv);

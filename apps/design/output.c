@@ -126,6 +126,14 @@ void design_set_threshold(json_t *row, double rate, double threshold_db, double 
     design_set(row, "gap_db", threshold_db - limit_db);
 }
 
+void design_set_erasures(json_t *row, double rate, double erasures)
+{
+    design_set(row, "rate", rate);
+    design_set(row, "erasures", erasures);
+    design_set(row, "limit", 1 - rate);
+    design_set(row, "gap", 1 - rate - erasures);
+}
+
 json_t *design_describe(const bxp_design *design)
 {
     json_t *record = json_object();

@@ -27,6 +27,9 @@ void design_print_record(design_output *output, json_t *record);
 /* Sets rate, ebn0_db (the threshold), limit_db and gap_db. */
 void design_set_threshold(json_t *row, double rate, double threshold_db, double limit_db);
 
+/* The same on the erasure channel: rate, erasures, limit and gap. */
+void design_set_erasures(json_t *row, double rate, double erasures);
+
 /* The fields of a designed code. */
 json_t *design_describe(const bxp_design *design);
 

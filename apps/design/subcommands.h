@@ -3,5 +3,8 @@
 #define BOXPLUS_APPS_DESIGN_SUBCOMMANDS_H
 
 int design_capacity(int argc, char **argv);
+int design_threshold(int argc, char **argv);
+int design_tolerance(int argc, char **argv);
+int design_density(int argc, char **argv);
 
 #endif

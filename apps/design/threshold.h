@@ -1,0 +1,16 @@
+/* What `design threshold` hands to each of its methods. */
+#ifndef BOXPLUS_APPS_DESIGN_THRESHOLD_H
+#define BOXPLUS_APPS_DESIGN_THRESHOLD_H
+
+#include "design/analysis_options.h"
+#include "sweep.h"
+
+typedef struct threshold_request {
+    analysis_options options;
+    sweep mismatches; /* in dB; there is a row for each */
+} threshold_request;
+
+/* Prints the rows of `--method exit`, and gives the exit status. */
+__attribute__((weak)) int design_exit_threshold(threshold_request *request);
+
+#endif
