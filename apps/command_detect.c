@@ -40,6 +40,8 @@ static int parse(detection *job, int argc, char **argv)
         {"mod", "M", "the modulation (default qpsk)", .text = &settings->modulation},
         {"antennas", "TxR", "transmit x receive antennas (default 1x1)", .text = &job->antennas},
         {"detector", "D", "app (default) or max-log", .text = &settings->detector},
+        {"channel", "C", "its memory, such as isi:1+2+1, phase-noise:10 or clarke:0.01",
+         .text = &settings->channel},
         {"n0", "X", "the noise variance of a complex sample at one antenna", .required = true,
          .number = &job->n0, .least = 0, .most = 1e38},
         {"h", "FILE", "a receive x transmit matrix for each vector, row by row, as cf32",

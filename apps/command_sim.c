@@ -46,7 +46,9 @@ static int parse(simulation *run, int argc, char **argv)
     uint64_t frames = 0, frame_errors = 0;
     const cli_option options[] = {
         {.more = run->link.table},
-        {"channel", "C", "awgn (default), rayleigh, block:VECTORS or quasi-static",
+        {"channel", "C",
+         "awgn (default), rayleigh, block:VECTORS, quasi-static, unknown-phase, "
+         "phase-noise:DEGREES, clarke:DOPPLER or isi:TAPS",
          .text = &settings->channel},
         {"ebn0", "A[:STEP:B]", "Eb/N0 in dB; commas join several", .text = &run->ebn0},
         {"esn0", "A[:STEP:B]", "Es/N0 in dB, in place of --ebn0", .text = &run->esn0},

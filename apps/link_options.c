@@ -8,7 +8,8 @@ void link_options_init(link_options *options)
     const cli_option table[] = {
         {"code", "CODE", "a code spec or matrix file; see 'boxplus code list'",
          .text = &link->code},
-        {"mod", "M", "bpsk, qpsk, 8psk, 16qam, 64qam or 256qam", .text = &link->modulation},
+        {"mod", "M", "bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, or de-bpsk to de-16qam",
+         .text = &link->modulation},
         {"antennas", "TxR", "transmit x receive antennas", .text = &link->antennas},
         {"detector", "D", "app or max-log", .text = &link->detector},
         {"decoder", "D", "fast, exact, min-sum or amin", .text = &link->decoder},
@@ -16,6 +17,8 @@ void link_options_init(link_options *options)
          .least = 1, .most = 100000},
         {"detector-period", "N", "decoder iterations between detector passes",
          .count = &link->detector_period, .least = 1, .most = 100000},
+        {"detector-passes", "N", "the most detector passes for a frame",
+         .count = &link->detector_passes, .least = 1, .most = 100000},
         {"interleaver", "I", "none, random or systematic; the default suits the link",
          .text = &link->interleaver},
         {0},

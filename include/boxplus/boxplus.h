@@ -15,5 +15,6 @@
 #include <boxplus/link.h>
 #include <boxplus/modem.h>
 #include <boxplus/sim.h>
+#include <boxplus/trellis.h>
 
 #endif

@@ -48,6 +48,9 @@ struct bxp_detector_settings {
     unsigned receive_antennas;      /* default 1 */
     size_t max_vectors;             /* the longest observation; default 4096 */
     const bxp_detector_ops *custom; /* if not NULL, it is used, and given `detector` to read */
+    /* A channel's spec, such as "isi:1+2+1" or "phase-noise:10", for what observations do not tell:
+     * its taps or statistics. It picks the default detector. NULL is a channel without memory. */
+    const char *channel;
 };
 
 /* Reads "TxR", such as "4x2": 1 to 8 antennas on each side. NULL is "1x1". */

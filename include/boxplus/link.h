@@ -30,6 +30,9 @@ typedef struct bxp_link_settings {
      */
     const char *interleaver;
     const bxp_detector_ops *custom_detector; /* your own, in place of a built-in one */
+    const char *channel; /* as in bxp_detector_settings; a simulator fills in its own for NULL */
+    unsigned
+        detector_passes; /* the most for a frame, after which only the decoder runs; 0 for any */
 } bxp_link_settings;
 
 BXP_API void bxp_link_defaults(bxp_link_settings *settings, size_t size);

@@ -4,16 +4,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "channel/traits.h"
 #include "core/error.h"
 #include "core/sized.h"
 
 enum { MAX_ANTENNAS = 64, MAX_VECTORS = 1 << 26 };
 
 static const bxp_channel_kind *const kinds[] = {
-    &bxp_awgn_channel,
-    &bxp_rayleigh_channel,
-    &bxp_block_channel,
-    &bxp_quasi_static_channel,
+    &bxp_awgn_channel,         &bxp_rayleigh_channel,      &bxp_block_channel,
+    &bxp_quasi_static_channel, &bxp_unknown_phase_channel, &bxp_phase_noise_channel,
+    &bxp_clarke_channel,       &bxp_isi_channel,
 };
 
 static const bxp_channel_kind *find_kind(const char *name, bxp_error *error)
@@ -27,6 +27,25 @@ static const bxp_channel_kind *find_kind(const char *name, bxp_error *error)
     }
     bxp_fail(error, BXP_ERROR_INVALID, "the channel must be one of %s, not '%.60s'", names, name);
     return NULL;
+}
+
+bxp_status bxp_channel_traits_parse(const char *channel, bxp_channel_traits *traits,
+                                    bxp_error *error)
+{
+    *traits = (bxp_channel_traits){0};
+    bxp_spec spec;
+    if (bxp_spec_parse(&spec, "channel", channel ? channel : "awgn", error) != BXP_OK)
+        return spec.fault.status;
+    if (bxp_read_drifting_traits(&spec, traits) || bxp_read_isi_traits(&spec, traits))
+        return bxp_spec_finish(&spec, error);
+    return find_kind(spec.name, error) ? BXP_OK : BXP_ERROR_INVALID;
+}
+
+void bxp_channel_require_single_antennas(const bxp_channel *channel, bxp_spec *spec)
+{
+    if (channel->transmit_antennas != 1 || channel->receive_antennas != 1)
+        bxp_spec_reject(spec, "it needs 1x1 antennas, not %zux%zu", channel->transmit_antennas,
+                        channel->receive_antennas);
 }
 
 static bool in_range(const char *name, size_t value, size_t most, bxp_error *error)

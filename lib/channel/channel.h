@@ -34,5 +34,10 @@ struct bxp_channel {
 
 extern const bxp_channel_kind bxp_awgn_channel, bxp_rayleigh_channel, bxp_block_channel,
     bxp_quasi_static_channel;
+extern const bxp_channel_kind bxp_unknown_phase_channel, bxp_phase_noise_channel,
+    bxp_clarke_channel, bxp_isi_channel;
+
+/* For the `init` of a kind that has one antenna on each side. */
+void bxp_channel_require_single_antennas(const bxp_channel *channel, bxp_spec *spec);
 
 #endif

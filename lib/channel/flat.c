@@ -1,15 +1,11 @@
 /* Channels without memory: a fixed matrix, or Rayleigh fading with independent CN(0, 1) entries
  * that are drawn again every so many vectors. */
 #include "channel/channel.h"
+#include "core/cf32.h"
 
 static size_t entries(const bxp_channel *channel)
 {
     return channel->transmit_antennas * channel->receive_antennas;
-}
-
-static bxp_cf32 product(bxp_cf32 a, bxp_cf32 b)
-{
-    return (bxp_cf32){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
 static void multiply_vector(const bxp_channel *channel, const bxp_cf32 *matrix,
@@ -18,7 +14,7 @@ static void multiply_vector(const bxp_channel *channel, const bxp_cf32 *matrix,
     for (size_t row = 0; row < channel->receive_antennas; row++) {
         bxp_cf32 sum = {0, 0};
         for (size_t column = 0; column < channel->transmit_antennas; column++) {
-            const bxp_cf32 term = product(*matrix++, symbols[column]);
+            const bxp_cf32 term = bxp_product(*matrix++, symbols[column]);
             sum = (bxp_cf32){sum.re + term.re, sum.im + term.im};
         }
         samples[row] = sum;
@@ -31,7 +27,7 @@ static void multiply(bxp_channel *channel, const bxp_cf32 *symbols)
     const size_t span = channel->observation.channel_span;
     if (entries(channel) == 1 && span == 1) { /* the commonest case, in a loop that vectorises */
         for (size_t i = 0, count = channel->vectors; i < count; i++)
-            channel->samples[i] = product(matrix[i], symbols[i]);
+            channel->samples[i] = bxp_product(matrix[i], symbols[i]);
         return;
     }
     for (size_t i = 0, used = 0; i < channel->vectors; i++) {

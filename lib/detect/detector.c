@@ -12,10 +12,12 @@ enum { MAX_VECTORS = 1 << 26 };
 
 /* The first kind that suits a link is its default. */
 static const bxp_detector_kind *const kinds[] = {
-    &bxp_app_demapper,      &bxp_max_log_demapper,    &bxp_cheap_app_detector,
-    &bxp_sic_mmse_detector, &bxp_costly_app_detector, &bxp_max_log_detector,
-    &bxp_ml_list_detector,  &bxp_map_list_detector,   &bxp_extrinsic_list_detector,
-    &bxp_k_best_detector,
+    &bxp_app_demapper,      &bxp_max_log_demapper,       &bxp_cheap_app_detector,
+    &bxp_sic_mmse_detector, &bxp_costly_app_detector,    &bxp_max_log_detector,
+    &bxp_ml_list_detector,  &bxp_map_list_detector,      &bxp_extrinsic_list_detector,
+    &bxp_k_best_detector,   &bxp_coherent_detector,      &bxp_noncoherent_detector,
+    &bxp_markov_detector,   &bxp_multi_trellis_detector, &bxp_finite_memory_detector,
+    &bxp_equaliser,         &bxp_viterbi_detector,
 };
 
 static bxp_status check_antennas(unsigned long transmit, unsigned long receive, bxp_error *error)
@@ -75,14 +77,30 @@ static bxp_status init_built_in(bxp_detector *detector, const char *text, bxp_er
     bxp_spec spec;
     if (bxp_spec_parse(&spec, "detector", text ? text : "", error) != BXP_OK)
         return spec.fault.status;
-    detector->kind = find_kind(detector, spec.name, error);
+    const char *name = *spec.name ? spec.name : bxp_detector_for_memory(detector);
+    if (!name)
+        return bxp_fail(
+            error, BXP_ERROR_INVALID,
+            "this channel hides its phase: use a differential modulation such as "
+            "de-qpsk, add known=yes to the channel, or name a detector that ignores it");
+    detector->kind = find_kind(detector, name, error);
+    spec.name = name;
     if (!detector->kind)
         return BXP_ERROR_INVALID;
     detector->kind->init(detector, &spec);
     return detector->pool.failed ? bxp_fail_memory(error) : bxp_spec_finish(&spec, error);
 }
 
-static bool init(bxp_detector *detector, const bxp_detector_settings *given, bxp_error *error)
+static void borrow_state(bxp_detector *detector, const bxp_detector *first)
+{
+    detector->kind = first->kind;
+    detector->state = first->state;
+    detector->uses_priors = first->uses_priors;
+    detector->period = first->period;
+}
+
+static bool init(bxp_detector *detector, const bxp_detector *first,
+                 const bxp_detector_settings *given, bxp_error *error)
 {
     bxp_detector_settings settings;
     bxp_detector_defaults(&settings, sizeof settings);
@@ -98,8 +116,13 @@ static bool init(bxp_detector *detector, const bxp_detector_settings *given, bxp
     detector->max_vectors = settings.max_vectors;
     detector->modulator =
         bxp_modulator_create(settings.modulation, settings.transmit_antennas, error);
-    if (!detector->modulator)
+    if (!detector->modulator ||
+        bxp_channel_traits_parse(settings.channel, &detector->channel, error) != BXP_OK)
         return false;
+    if (first && first->state_is_scratch) {
+        borrow_state(detector, first);
+        return true;
+    }
     if (settings.custom)
         return bxp_custom_detector_init(detector, &settings, error) == BXP_OK;
     return init_built_in(detector, settings.detector, error) == BXP_OK;
@@ -114,12 +137,18 @@ void bxp_detector_defaults(bxp_detector_settings *settings, size_t size)
 
 bxp_detector *bxp_detector_create(const bxp_detector_settings *settings, bxp_error *error)
 {
+    return bxp_detector_create_beside(NULL, settings, error);
+}
+
+bxp_detector *bxp_detector_create_beside(const bxp_detector *first,
+                                         const bxp_detector_settings *settings, bxp_error *error)
+{
     bxp_detector *detector = bxp_allocate(1, sizeof *detector);
     if (!detector) {
         bxp_fail_memory(error);
         return NULL;
     }
-    if (init(detector, settings, error))
+    if (init(detector, first, settings, error))
         return detector;
     bxp_detector_destroy(detector);
     return NULL;

@@ -5,6 +5,7 @@
 
 #include <boxplus/detector.h>
 
+#include "channel/traits.h"
 #include "modulation/modulator.h"
 
 #define BXP_LLR_LIMIT 1e6F /* the largest LLR that a detector gives */
@@ -26,11 +27,13 @@ struct bxp_detector {
     const bxp_detector_kind *kind;
     bxp_modulator *modulator; /* what was sent: the constellation, antennas and frame layout */
     unsigned receive_antennas;
+    bxp_channel_traits channel;
     size_t max_vectors;
     bool uses_priors;
     unsigned period; /* decoder iterations between passes by default; 0 if feedback does not pay */
     bxp_observation observation;
-    void *state; /* the kind's own */
+    void *state;           /* the kind's own */
+    bool state_is_scratch; /* it holds nothing between calls and needs no release, so may be lent */
     bxp_pool pool;
 };
 
@@ -40,6 +43,16 @@ extern const bxp_detector_kind bxp_app_demapper, bxp_max_log_demapper;
 extern const bxp_detector_kind bxp_cheap_app_detector, bxp_costly_app_detector,
     bxp_max_log_detector, bxp_sic_mmse_detector, bxp_ml_list_detector, bxp_map_list_detector,
     bxp_extrinsic_list_detector, bxp_k_best_detector;
+extern const bxp_detector_kind bxp_coherent_detector, bxp_noncoherent_detector, bxp_markov_detector,
+    bxp_multi_trellis_detector, bxp_finite_memory_detector, bxp_equaliser, bxp_viterbi_detector;
+
+/* The name of the default for the channel's memory: empty if it has none, NULL if nothing fits. */
+const char *bxp_detector_for_memory(const bxp_detector *detector);
+
+/* bxp_detector_create() for another frame on the same thread. `first` was made from the same
+ * settings, or is NULL; it may lend its state, so it must be there whenever the new one runs. */
+bxp_detector *bxp_detector_create_beside(const bxp_detector *first,
+                                         const bxp_detector_settings *settings, bxp_error *error);
 
 /* Makes `detector` an adapter for `settings->custom`. */
 bxp_status bxp_custom_detector_init(bxp_detector *detector, const bxp_detector_settings *settings,

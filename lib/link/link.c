@@ -49,6 +49,7 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
     keep_text(&link->pool, &settings->detector);
     keep_text(&link->pool, &settings->decoder);
     keep_text(&link->pool, &settings->interleaver);
+    keep_text(&link->pool, &settings->channel);
     if (settings->custom_detector) {
         bxp_detector_ops *ops = bxp_pool_allocate(&link->pool, 1, sizeof *ops);
         if (ops) /* a bad size leaves it zeroed, which the detector then refuses */
@@ -135,8 +136,9 @@ static bool init_detectors(bxp_link *link, bxp_error *error)
     settings.receive_antennas = link->receive_antennas;
     settings.max_vectors = link->vectors;
     settings.custom = link->settings.custom_detector;
+    settings.channel = link->settings.channel;
     for (size_t frame = 0; frame < link->batch; frame++) {
-        link->detectors[frame] = bxp_detector_create(&settings, error);
+        link->detectors[frame] = bxp_detector_create_beside(link->detectors[0], &settings, error);
         if (!link->detectors[frame])
             return false;
     }

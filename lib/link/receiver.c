@@ -46,8 +46,9 @@ static void detect_again(bxp_link *link)
 
 static void iterate(bxp_link *link, uint8_t *information, bxp_frame_result *results)
 {
-    for (unsigned left = link->iterations;; detect_again(link)) {
-        const unsigned step = link->period ? BXP_MIN(link->period, left) : left;
+    for (unsigned left = link->iterations, passes = 1;; detect_again(link), passes++) {
+        const bool last = !link->period || passes == link->settings.detector_passes;
+        const unsigned step = last ? left : BXP_MIN(link->period, left);
         left -= step;
         if (bxp_decoder_iterate(link->decoder, step, link->results) || left == 0)
             break;

@@ -8,6 +8,7 @@
 
 static const bxp_modulator_kind *const kinds[] = {
     &bxp_memoryless_modulator,
+    &bxp_differential_modulator,
 };
 
 static const bxp_modulator_kind *find_kind(const char *name, bxp_error *error)

@@ -38,6 +38,7 @@ struct bxp_modulator {
 
 /* One constellation point on each antenna in each channel use. */
 extern const bxp_modulator_kind bxp_memoryless_modulator;
+extern const bxp_modulator_kind bxp_differential_modulator; /* see differential.h */
 
 /* `modulation` is a spec string, or NULL for QPSK. */
 bxp_modulator *bxp_modulator_create(const char *modulation, unsigned antennas, bxp_error *error);

@@ -63,6 +63,8 @@ static bxp_link *create_link(const bxp_sim_settings *settings, bxp_error *error)
     bxp_code *code = bxp_link_create_code(&chosen, error);
     if (!code)
         return NULL;
+    if (!chosen.channel)
+        chosen.channel = settings->channel;
     if (!chosen.batch)
         chosen.batch = largest_batch(code, settings);
     bxp_link *link = bxp_link_create_on(code, &chosen, error);

@@ -1,0 +1,3 @@
+#include "detect/trellis/viterbi_kernels.h"
+
+const bxp_trellis_kernels bxp_trellis_avx512 = {detect, evidence, viterbi};
