@@ -5,6 +5,10 @@
  * the least:  y = second - ln sum e^(second - a).  Box-plus is then -ln tanh(e^-y), which is y
  * itself above two nats. So an edge costs one table look-up, where a chain of box-pluses would
  * cost two and would round at every link.
+ *
+ * A posterior always equals its channel value plus its stored messages: an edge adds the change
+ * in its message, and stores only as much as fitted. Were saturation to lose part of the sum, the
+ * loss would grow with every iteration and turn a frame's few errors into thousands.
  */
 #ifndef BOXPLUS_DECODE_CHECK_INT8_H
 #define BOXPLUS_DECODE_CHECK_INT8_H
@@ -16,12 +20,12 @@
 /* Added to an index, this makes table_lookup() give 0 from index 16 on. */
 enum { TABLE_WINDOW = 0x70 };
 
-/* Where one row of checks lives. `inputs` is scratch, which is registers once unrolled. */
+/* Where one row of checks lives. The last two are scratch, which is registers once unrolled. */
 typedef struct int8_row {
     size_t degree;
     const bxp_plan_edge *edges;
     char *posteriors;
-    vu8 *messages, *inputs;
+    vu8 *messages, *inputs, *before;
 } int8_row;
 
 /* The two messages of each check, with the sign of the product of all its inputs. */
@@ -67,16 +71,17 @@ SIMD_INLINE vu8 int8_soft_minimum(int8_row row, vu8 least, vu8 second)
 
 SIMD_INLINE vu8 int8_input(int8_row row, size_t edge)
 {
-    return i8_subtract(bytes_load(row.posteriors + row.edges[edge].read), row.messages[edge]);
+    row.before[edge] = bytes_load(row.posteriors + row.edges[edge].read);
+    return row.inputs[edge] = i8_subtract(row.before[edge], row.messages[edge]);
 }
 
 SIMD_INLINE int8_replies int8_read(int8_row row)
 {
-    vu8 signs = row.inputs[0] = int8_input(row, 0);
+    vu8 signs = int8_input(row, 0);
     vu8 least = i8_abs(signs), second = bytes_splat(INT8_MESSAGE_LIMIT);
 #pragma GCC unroll 10
     for (size_t i = 1; i < row.degree; i++) {
-        const vu8 input = row.inputs[i] = int8_input(row, i);
+        const vu8 input = int8_input(row, i);
         const vu8 magnitude = i8_abs(input), lower = u8_min(least, magnitude);
         second = u8_min(second, u8_higher(least, magnitude, lower));
         least = lower;
@@ -94,13 +99,13 @@ SIMD_INLINE void int8_write_edges(int8_row row, int8_replies replies, size_t mir
         const vu8 input = row.inputs[i];
         const vu8 reply =
             u8_where_equal(i8_abs(input), replies.least, replies.to_least, replies.to_others);
-        const vu8 posterior = i8_add(input, i8_negate_where(reply, input));
+        const vu8 before = row.before[i], message = row.messages[i];
+        const vu8 posterior = i8_add(before, i8_negate_where(reply, input) - message);
         char *target = row.posteriors + row.edges[i].write;
         bytes_store(target, posterior);
         if (mirror)
             bytes_store(target + mirror, posterior);
-        /* Only what survived saturation is kept, since only that may be taken out again. */
-        row.messages[i] = posterior - input;
+        row.messages[i] = message + (posterior - before);
     }
 }
 
@@ -113,18 +118,23 @@ SIMD_INLINE void int8_write(int8_row row, int8_replies replies, size_t mirror)
 }
 
 /* A pair of rows is read together, so that each hides the other's long chain of look-ups. */
-SIMD_INLINE void int8_update(int8_row row, size_t degree, vu8 *inputs, const bxp_plan_row *plan,
+SIMD_INLINE void int8_update(int8_row row, size_t degree, vu8 *scratch, const bxp_plan_row *plan,
                              bool pair)
 {
     row.degree = degree;
-    row.inputs = inputs;
+    row.inputs = scratch;
+    row.before = scratch + degree;
     const int8_replies replies = int8_read(row);
     if (!pair) {
         int8_write(row, replies, plan[0].mirror);
         return;
     }
-    const int8_row next = {degree, row.edges + degree, row.posteriors, row.messages + degree,
-                           inputs + degree};
+    const int8_row next = {degree,
+                           row.edges + degree,
+                           row.posteriors,
+                           row.messages + degree,
+                           scratch + 2 * degree,
+                           scratch + 3 * degree};
     const int8_replies next_replies = int8_read(next);
     int8_write(row, replies, plan[0].mirror);
     int8_write(next, next_replies, plan[1].mirror);
@@ -132,8 +142,8 @@ SIMD_INLINE void int8_update(int8_row row, size_t degree, vu8 *inputs, const bxp
 
 #define UNROLLED_CASE(degree)                                                                      \
     case degree: {                                                                                 \
-        vu8 inputs[2 * (degree)];                                                                  \
-        int8_update(row, degree, inputs, plan, pair);                                              \
+        vu8 scratch[BXP_SCRATCH_VECTORS_PER_EDGE * (degree)];                                      \
+        int8_update(row, degree, scratch, plan, pair);                                             \
         break;                                                                                     \
     }
 

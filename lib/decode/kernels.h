@@ -4,7 +4,7 @@
 
 #include "decode/plan.h"
 
-enum { BXP_SCRATCH_VECTORS_PER_EDGE = 3 };
+enum { BXP_SCRATCH_VECTORS_PER_EDGE = 4 };
 
 /* A run of rows, and the memory that they work on. */
 typedef struct bxp_check_work {

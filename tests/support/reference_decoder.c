@@ -145,21 +145,24 @@ static size_t variable_at(const reference *state, bxp_circulant circulant, uint3
     return circulant.column * state->z + (check + circulant.shift) % state->z;
 }
 
+static double posterior_read(const reference *state, size_t index, uint32_t check)
+{
+    const bxp_circulant circulant = circulant_at(state->code, index);
+    return circulant.gap == check ? state->rule->certain
+                                  : state->before[variable_at(state, circulant, check)];
+}
+
 static void update_check(reference *state, size_t first, size_t degree, uint32_t check)
 {
-    for (size_t i = 0; i < degree; i++) {
-        const bxp_circulant circulant = circulant_at(state->code, first + i);
-        const double posterior = circulant.gap == check
-                                     ? state->rule->certain
-                                     : state->before[variable_at(state, circulant, check)];
-        state->inputs[i] =
-            saturate(state, posterior - state->messages[(first + i) * state->z + check]);
-    }
+    for (size_t i = 0; i < degree; i++)
+        state->inputs[i] = saturate(state, posterior_read(state, first + i, check) -
+                                               state->messages[(first + i) * state->z + check]);
     reference_check(state->rule, state->inputs, degree, state->outputs);
     for (size_t i = 0; i < degree; i++) {
         const size_t edge = (first + i) * state->z + check;
-        state->results[edge] = saturate(state, state->inputs[i] + state->outputs[i]);
-        state->messages[edge] = state->results[edge] - state->inputs[i];
+        const double others = posterior_read(state, first + i, check) - state->messages[edge];
+        state->results[edge] = saturate(state, others + state->outputs[i]);
+        state->messages[edge] = state->results[edge] - others;
     }
 }
 

@@ -253,13 +253,15 @@ static void fast_is_within_a_tenth_of_a_decibel_of_exact(void **state)
         double ebn0_db;
     } points[] = {{"wifi:n=1944,rate=1/2", 0.9},   {"wifi:n=1944,rate=5/6", 2.8},
                   {"ccsds:n=2048,k=1024", 0.9},    {"nr:bg=2,z=64", -0.3},
-                  {"scldgm:k=2048,rate=1/2", 0.7}, {"ira:k=1000,rate=1/2,dv=4", 1.1}};
+                  {"scldgm:k=2048,rate=1/2", 0.6}, {"ira:k=1000,rate=1/2,dv=4", 1.1}};
     for (size_t i = 0; i < BXP_COUNT_OF(points); i++) {
         trial exact = start(points[i].code, "exact", 64, points[i].ebn0_db);
         trial fast = start(points[i].code, "fast", 64, points[i].ebn0_db + 0.1);
         const size_t exact_errors = count_frame_errors(&exact);
-        assert_between(exact_errors, 8, 56);
-        assert_between(count_frame_errors(&fast), 0, exact_errors);
+        const size_t fast_errors = count_frame_errors(&fast);
+        if (exact_errors < 8 || exact_errors > 56 || fast_errors > exact_errors)
+            fail_msg("%s: exact lost %zu of 64 frames, and fast %zu", points[i].code, exact_errors,
+                     fast_errors);
         finish(&exact);
         finish(&fast);
     }
