@@ -47,7 +47,7 @@ static const bxp_rule min_sum_rule = {
 /* Low-rate codes live on messages smaller than an 8-bit step. */
 static bool needs_16_bits(const bxp_code *code)
 {
-    return code->k < 0.4 * code->n;
+    return 5 * (uint64_t)code->k < 2 * (uint64_t)code->n;
 }
 
 static bxp_rule fast_rule(bxp_spec *spec, const bxp_code *code)
