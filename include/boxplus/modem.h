@@ -86,7 +86,8 @@ typedef struct bxp_rx bxp_rx;
 typedef struct bxp_rx_settings {
     size_t size;
     /* May be NULL. Its code and modulation name the custom link to expect, since named modes
-     * need none; its decoder, detector and iterations apply to every frame. */
+     * need none; its decoder, detector and iterations apply to every frame, but a custom detector
+     * serves only the custom link. */
     const bxp_link_settings *link;
     unsigned samples_per_symbol; /* the transmitter's; default 2 */
 } bxp_rx_settings;
@@ -103,10 +104,12 @@ typedef struct bxp_rx_event {
     uint64_t sequence;    /* the frame's number in its stream, from 0 */
     uint64_t lost_frames; /* BXP_RX_LOST only */
     const char *reason;   /* for a loss, its cause in words, such as a code that differs */
-    /* The rest is for BXP_RX_FRAME. */
+    /* BXP_RX_FRAME only. */
     const uint8_t *bytes;
     size_t count;
     bool starts_message, ends_message, ends_stream;
+    /* The rest is also for a lost frame whose payload was received but not decoded. For other
+     * losses `symbol_count` is 0. */
     const char *mode;      /* its name, or "custom" */
     uint64_t sample_index; /* where the frame starts in the input */
     float esn0_db;

@@ -112,7 +112,7 @@ static bool read_header(bxp_demodulator *base, uint8_t *header, bxp_signal_quali
         self->stats->header_failures++;
     }
     if (intake->finished) {
-        intake->needed_from = intake->end;
+        intake->needed_from = intake->end - BXP_INTAKE_EARLY;
         intake->finished = false;
     }
     return false;
@@ -148,6 +148,7 @@ static bool read_payload(bxp_demodulator *base, size_t vectors, bxp_received_fra
     const bxp_timing_input input = {self->samples, self->known, cells, header->turn, header->snr};
     const bxp_timing timing = bxp_timing_measure(&self->equaliser, &input);
     equalise(self, &timing, symbols, frame->tracker.symbols);
+    memcpy(frame->canceller.spectrum, self->equaliser.folded, sizeof self->equaliser.folded);
     bxp_carrier_frame_complete(frame, self->training.sent_planar, vectors);
 
     describe(self, &frame->tracker, quality);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    SIZE = 256,
+    SIZE = 2 * BXP_FOLDED_BINS,
     LEAST_REACH = 11, /* samples; fewer would let a neighbouring channel in */
     MOST_REACH = BXP_DSP_TAPS / 2 - 1,
     FRACTIONS = 128, /* delays within a sample */
@@ -77,7 +77,7 @@ static int reach(bxp_planar response, int direction, float allowed)
 void bxp_equaliser_design(bxp_equaliser *equaliser, const bxp_echoes *echoes)
 {
     float complex *spectrum = equaliser->fft.frequency;
-    float folded[SIZE / 2], signal = 0;
+    float *folded = equaliser->folded, signal = 0;
     transform(&equaliser->fft, echoes->taps, -BXP_ECHO_REACH, BXP_ECHO_TAPS);
     for (int i = 0; i < SIZE; i++)
         spectrum[i] *= equaliser->pulse_spectrum[i];
@@ -90,6 +90,7 @@ void bxp_equaliser_design(bxp_equaliser *equaliser, const bxp_echoes *echoes)
         const float gain = 1 / (SIZE * (folded[i] + noise));
         spectrum[i] *= gain;
         spectrum[i + SIZE / 2] *= gain;
+        folded[i] /= noise;
     }
     bxp_fft_backward(&equaliser->fft);
 

@@ -10,6 +10,7 @@
 enum {
     BXP_EQUALISER_READS = 192, /* the most samples read on either side of a symbol's own */
     BXP_INTERPOLATOR_TAPS = 10,
+    BXP_FOLDED_BINS = 128,
 };
 
 typedef struct bxp_equaliser {
@@ -17,10 +18,11 @@ typedef struct bxp_equaliser {
     bxp_fft fft;
     float *pulse_spectrum;
     float (*interpolators)[BXP_INTERPOLATOR_TAPS];
-    bxp_planar response; /* indexed from its centre */
-    int first, count;    /* the part of it that matters */
-    bxp_planar taps;     /* that part, delayed */
-    ptrdiff_t offset;    /* from a symbol's nominal sample to that of the first tap */
+    float folded[BXP_FOLDED_BINS]; /* the channel's spectrum at the symbol rate, over the noise */
+    bxp_planar response;           /* indexed from its centre */
+    int first, count;              /* the part of it that matters */
+    bxp_planar taps;               /* that part, delayed */
+    ptrdiff_t offset;              /* from a symbol's nominal sample to that of the first tap */
 } bxp_equaliser;
 
 /* `pulse` has two samples a symbol. A failure is marked in `pool`. */

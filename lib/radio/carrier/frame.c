@@ -5,6 +5,8 @@
 #include "core/error.h"
 #include "radio/carrier/layout.h"
 
+static const float least_benefit = 0.99F; /* a noise factor that is worth the cancelling */
+
 static void restart_cell(bxp_carrier_frame *frame, size_t cell)
 {
     const size_t pilot = cell * BXP_CELL + BXP_PILOT_PLACE;
@@ -35,6 +37,8 @@ void bxp_carrier_frame_complete(bxp_carrier_frame *frame, bxp_planar training,
 {
     frame->cells = bxp_frame_cells(payload_symbols);
     frame->base.symbol_count = payload_symbols;
+    memcpy(frame->canceller.means.re, training.re, BXP_TRAINING_SYMBOLS * sizeof(float));
+    memcpy(frame->canceller.means.im, training.im, BXP_TRAINING_SYMBOLS * sizeof(float));
     bxp_tracker_train(&frame->tracker, training, BXP_TRAINING_CELLS);
     for (size_t cell = BXP_TRAINING_CELLS; cell < frame->cells; cell++)
         restart_cell(frame, cell);
@@ -51,6 +55,32 @@ static bxp_observation observe(const bxp_received_frame *base, size_t first, siz
                              .n0_each = frame->noise + first};
 }
 
+/* The symbols outside the span count as unknown, and keep the linear equaliser's values. */
+static void cancel_echoes(bxp_carrier_frame *frame, size_t first, size_t count,
+                          const bxp_cf32 *means, float variance)
+{
+    const bxp_tracker *tracker = &frame->tracker;
+    const float benefit = bxp_canceller_benefit(&frame->canceller, variance);
+    if (!(benefit < least_benefit))
+        return;
+    const bxp_planar believed = frame->canceller.means;
+    for (ptrdiff_t i = BXP_TRAINING_SYMBOLS; i < (ptrdiff_t)frame->cells * BXP_CELL; i++)
+        bxp_planar_set(believed, i, i % BXP_CELL == BXP_PILOT_PLACE ? frame->known[i] : 0);
+    for (size_t i = 0; i < count; i++)
+        bxp_planar_set(believed, (ptrdiff_t)bxp_payload_position(first + i),
+                       bxp_complex(means[i].re, means[i].im));
+    tracker->dsp->scale_cells(tracker->symbols, tracker->corrections, frame->cells,
+                              frame->corrected);
+    const float most_noise = 2 / tracker->snr;
+    bxp_canceller_run(&frame->canceller, variance, tracker->noise, most_noise, frame->cells,
+                      frame->corrected);
+    for (size_t i = first; i < first + count; i++)
+        if (frame->noise[i] <= most_noise) {
+            frame->payload[i] = frame->corrected[bxp_payload_position(i)];
+            frame->noise[i] *= benefit;
+        }
+}
+
 static void refine(bxp_received_frame *base, size_t first, size_t count, const bxp_cf32 *means,
                    const float *variances)
 {
@@ -58,15 +88,21 @@ static void refine(bxp_received_frame *base, size_t first, size_t count, const b
     const size_t last_cell = bxp_payload_position(first + count - 1) / BXP_CELL;
     for (size_t cell = bxp_payload_position(first) / BXP_CELL; cell <= last_cell; cell++)
         restart_cell(frame, cell);
-    for (size_t i = 0; i < count; i++)
+    float variance = 0;
+    for (size_t i = 0; i < count; i++) {
         bxp_tracker_add(&frame->tracker, bxp_payload_position(first + i),
                         bxp_complex(means[i].re, means[i].im), variances[i]);
+        variance += variances[i];
+    }
     take_payload(frame);
+    cancel_echoes(frame, first, count, means, variance / (float)count);
 }
 
 static void destroy(bxp_received_frame *base)
 {
-    bxp_pool_free(&((bxp_carrier_frame *)base)->pool);
+    bxp_carrier_frame *frame = (bxp_carrier_frame *)base;
+    bxp_canceller_release(&frame->canceller);
+    bxp_pool_free(&frame->pool);
 }
 
 bxp_received_frame *bxp_carrier_frame_create(const bxp_dsp *dsp, const float complex *known,
@@ -76,16 +112,18 @@ bxp_received_frame *bxp_carrier_frame_create(const bxp_dsp *dsp, const float com
     bxp_carrier_frame *frame = bxp_pool_allocate(&pool, 1, sizeof *frame);
     if (frame) {
         bxp_tracker_init(&frame->tracker, dsp, max_cells, &pool);
+        bxp_canceller_init(&frame->canceller, dsp, max_cells, &pool);
         frame->known = known;
+        frame->corrected = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->corrected);
         frame->payload = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->payload);
         frame->noise = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->noise);
         frame->base =
             (bxp_received_frame){(const bxp_cf32 *)frame->payload, 0, observe, refine, destroy};
         frame->pool = pool;
+        if (!pool.failed)
+            return &frame->base;
+        destroy(&frame->base);
     }
-    if (frame && !pool.failed)
-        return &frame->base;
-    bxp_pool_free(&pool);
     bxp_fail_memory(error);
     return NULL;
 }

@@ -2,15 +2,18 @@
 #ifndef BOXPLUS_RADIO_FRAME_H
 #define BOXPLUS_RADIO_FRAME_H
 
+#include "radio/carrier/canceller.h"
 #include "radio/carrier/tracker.h"
 #include "radio/waveform.h"
 
 typedef struct bxp_carrier_frame {
     bxp_received_frame base;
     bxp_pool pool;
-    bxp_tracker tracker; /* the demodulator fills its symbols */
+    bxp_tracker tracker;     /* the demodulator fills its symbols */
+    bxp_canceller canceller; /* and its spectrum */
     size_t cells;
     const float complex *known;
+    float complex *corrected; /* the whole frame, for the canceller */
     float complex *payload;
     float *noise; /* of each payload symbol */
 } bxp_carrier_frame;

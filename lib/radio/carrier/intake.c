@@ -8,7 +8,6 @@ enum {
     STALE = 8192,        /* old samples that may pile up before the rest are moved down */
     DECIMATOR_REACH = 4, /* symbols on each side: flat to 0.72 of the symbol rate, 70 dB down */
     HELD = 4096,         /* input samples that the decimator works on at once */
-    SILENT_START = 64,   /* positions before 0 at which reading may start */
 };
 
 /* Odd positions fall between two input samples when the ratio is odd, so one low-pass filter is
@@ -38,7 +37,7 @@ void bxp_intake_init(bxp_intake *intake, const bxp_dsp *dsp, unsigned samples_pe
     intake->samples_per_symbol = samples_per_symbol;
     intake->capacity = STALE + BXP_INTAKE_HISTORY + longest + SPARE;
     intake->samples = bxp_pool_allocate(pool, intake->capacity, sizeof *intake->samples);
-    intake->needed_from = -SILENT_START;
+    intake->needed_from = -BXP_INTAKE_EARLY;
     intake->first = intake->needed_from - BXP_INTAKE_HISTORY;
     if (samples_per_symbol > 2)
         design_decimator(intake, pool);

@@ -4,7 +4,10 @@
 
 #include "radio/dsp/dsp.h"
 
-enum { BXP_INTAKE_HISTORY = 512 }; /* samples that may be read before `needed_from` */
+enum {
+    BXP_INTAKE_HISTORY = 512, /* samples that may be read before `needed_from` */
+    BXP_INTAKE_EARLY = 64,    /* by which reading starts before an input does */
+};
 
 typedef struct bxp_intake {
     const bxp_dsp *dsp;

@@ -15,17 +15,18 @@ enum {
     MARGIN = 32,
     PART = 32, /* short enough to be coherent before the fine carrier search */
     CHUNKS = (FFT_SIZE - CHIRP) / BXP_DSP_CHUNK,
-    FLOOR_CHUNKS = 4, /* a peak is judged against this many, from its own on */
+    FLOOR_CHUNKS = 3, /* a peak is judged against this many after its own */
+    PEAK_WIDTH = 3,   /* samples */
     MATCHED_TAPS = 4 * BXP_PULSE_REACH + 2,
 };
 
-_Static_assert(BXP_SEARCH_HOP == (CHUNKS - FLOOR_CHUNKS + 1) * BXP_DSP_CHUNK, "scans must meet");
+_Static_assert(BXP_SEARCH_HOP == (CHUNKS - FLOOR_CHUNKS) * BXP_DSP_CHUNK, "scans must meet");
 
 /* Radians a sample of carrier offset for each sample that it moves the chirp's peak earlier. */
 static const double turn_per_shift = M_PI / CHIRP;
 
 /* Noise passes the first test at 3 positions in 1e5, and the second at about 1 in 1e10. */
-static const float peak_to_floor = 10;
+static const float peak_to_floor = 11;
 static const float least_match = 25.0F / BXP_PREAMBLE_SYMBOLS;
 
 static void make_templates(bxp_search *search, const bxp_pulse *pulse, const float complex *known)
@@ -99,8 +100,12 @@ static void place_word(bxp_search *search, const bxp_intake *intake, bxp_acquisi
     int best = 0;
     for (int shift = -MAX_SHIFT; shift <= MAX_SHIFT; shift++) {
         const bxp_planar word = bxp_planar_from(search->words, (shift + MAX_SHIFT) * WORD);
-        const float power =
-            bxp_power(search->dsp->dot(bxp_planar_from(samples, CHIRP + shift), word, WORD));
+        const bxp_planar window = bxp_planar_from(samples, CHIRP + shift);
+        const float complex early = search->dsp->dot(window, word, WORD / 2);
+        const float complex late = search->dsp->dot(bxp_planar_from(window, WORD / 2),
+                                                    bxp_planar_from(word, WORD / 2), WORD / 2);
+        /* The halves also count apart, in case phase noise has turned one against the other. */
+        const float power = bxp_power(early + late) / 4 + bxp_power(early) + bxp_power(late);
         if (power > best_power)
             best_power = power, best = shift;
     }
@@ -167,13 +172,24 @@ bool bxp_search_check(bxp_search *search, const bxp_intake *intake, int64_t star
     return confirm(search, intake, start - BXP_MAX(-MAX_SHIFT, BXP_MIN(shift, MAX_SHIFT)), found);
 }
 
-static int strongest_in_chunk(const float complex *values)
+/* Tries the chunk's highest peak, then the highest after that, and so on: the first may be only
+ * the dying response to something louder. */
+static bool confirm_peaks(bxp_search *search, const bxp_intake *intake, int64_t position,
+                          const float complex *correlations, float threshold,
+                          bxp_acquisition *found)
 {
-    int best = 0;
-    for (int i = 1; i < BXP_DSP_CHUNK; i++)
-        if (bxp_power(values[i]) > bxp_power(values[best]))
-            best = i;
-    return best;
+    for (int from = 0; from < BXP_DSP_CHUNK;) {
+        int best = from;
+        for (int i = from + 1; i < BXP_DSP_CHUNK; i++)
+            if (bxp_power(correlations[i]) > bxp_power(correlations[best]))
+                best = i;
+        if (bxp_power(correlations[best]) <= threshold)
+            return false;
+        if (confirm(search, intake, position + best, found))
+            return true;
+        from = best + PEAK_WIDTH;
+    }
+    return false;
 }
 
 bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t position,
@@ -191,16 +207,15 @@ bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t posit
     /* The floor comes from after the peak, so a louder burst just before cannot hide it. */
     float sums[CHUNKS], peaks[CHUNKS];
     dsp->chunk_powers(fft->time, CHUNKS, sums, peaks);
-    for (int chunk = 0; chunk + FLOOR_CHUNKS <= CHUNKS; chunk++) {
+    for (int chunk = 0; chunk + FLOOR_CHUNKS < CHUNKS; chunk++) {
         float sum = 0;
-        for (int i = 0; i < FLOOR_CHUNKS; i++)
+        for (int i = 1; i <= FLOOR_CHUNKS; i++)
             sum += sums[chunk + i];
-        if (peaks[chunk] <= peak_to_floor * sum / (FLOOR_CHUNKS * BXP_DSP_CHUNK) ||
-            peaks[chunk] < peaks[chunk + 1])
-            continue;
+        const float threshold =
+            fmaxf(peak_to_floor * sum / (FLOOR_CHUNKS * BXP_DSP_CHUNK), peaks[chunk + 1]);
         const int first = chunk * BXP_DSP_CHUNK;
-        if (confirm(search, intake, position + first + strongest_in_chunk(fft->time + first),
-                    found))
+        if (peaks[chunk] > threshold &&
+            confirm_peaks(search, intake, position + first, fft->time + first, threshold, found))
             return true;
     }
     return false;

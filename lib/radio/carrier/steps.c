@@ -51,3 +51,20 @@ void bxp_find_steps(const float *powers, size_t cells, float *memory, float *lev
             levels[first++] = level;
     }
 }
+
+/* The squared change from the cell before, over the share of the noise that it should hold. */
+static float jump(const float complex *sums, const float *weights, size_t c)
+{
+    const float before = weights[c - 1], after = weights[c];
+    return bxp_power(sums[c] * before - sums[c - 1] * after) / (before * after * (before + after));
+}
+
+void bxp_find_jumps(const float complex *sums, const float *weights, size_t cells, float *memory)
+{
+    float total = 0;
+    for (size_t c = 1; c < cells; c++)
+        total += jump(sums, weights, c);
+    for (size_t c = 1; c < cells; c++)
+        if (jump(sums, weights, c) * (float)cells > least_evidence * total)
+            memory[c] = 0;
+}

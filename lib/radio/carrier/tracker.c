@@ -100,18 +100,19 @@ static void track_phase(bxp_tracker *tracker, size_t cells)
     tracker->turn = find_turn(tracker, cells);
     const float complex step = bxp_phasor(tracker->turn);
     float complex phasor = 1;
-    for (size_t c = 0; c < cells; c++, phasor *= step) {
+    for (size_t c = 0; c < cells; c++, phasor = bxp_times(phasor, step)) {
         tracker->gains[c] = phasor;
-        tracker->sums[c] *= conjf(phasor);
+        tracker->sums[c] = bxp_times_conjugate(tracker->sums[c], phasor);
     }
+    bxp_find_jumps(tracker->sums, tracker->weights, cells, tracker->memory);
     const int lane = smooth(tracker, cells);
     for (size_t c = 0; c < cells; c++) {
         const bxp_walk_belief *belief = &tracker->beliefs[c];
         const float complex others = bxp_complex(belief->re[lane], belief->im[lane]);
         const float complex phase = unit(others + tracker->sums[c]);
-        tracker->predictions[c] = tracker->gains[c] * unit(others);
-        tracker->gains[c] *= phase;
-        tracker->sums[c] = crealf(tracker->sums[c] * conjf(phase));
+        tracker->predictions[c] = bxp_times(tracker->gains[c], unit(others));
+        tracker->gains[c] = bxp_times(tracker->gains[c], phase);
+        tracker->sums[c] = crealf(bxp_times_conjugate(tracker->sums[c], phase));
     }
 }
 
@@ -132,9 +133,10 @@ static void track_amplitude(bxp_tracker *tracker, size_t cells)
 
         const float complex predicted =
             cell->count > 2 ? tracker->gains[c] : tracker->predictions[c] * (level * sum / weight);
-        tracker->residuals[c] = (cell->received - 2 * crealf(cell->correlation * conjf(predicted)) +
-                                 cell->sent * bxp_power(predicted)) /
-                                cell->count;
+        tracker->residuals[c] =
+            (cell->received - 2 * crealf(bxp_times_conjugate(cell->correlation, predicted)) +
+             cell->sent * bxp_power(predicted)) /
+            cell->count;
     }
 }
 

@@ -1,15 +1,18 @@
 #include "radio/carrier/training.h"
 
-#include <math.h>
+#include <float.h>
 #include <string.h>
+
+#include "radio/carrier/squaring.h"
 
 enum {
     SAMPLES = 2 * BXP_TRAINING_SYMBOLS,
     EDGE = 16, /* samples at each end of a known run, into which unknown symbols reach */
 };
 
-/* -6.5 dB. The codeword nearest to noise fits it worse, and so weak a frame is past decoding. */
-static const float least_header_snr = 0.22F;
+/* Of the header's power, the share that its codeword explains at -6.5 dB. The codeword nearest to
+ * noise explains less, and so weak a frame is past decoding. */
+static const float least_fit = 0.2F;
 
 static const bxp_mixer unchanged = {.phasor = 1, .step = 1, .scale = 1};
 
@@ -50,67 +53,90 @@ static void fit(const bxp_dsp *dsp, bxp_planar samples, bxp_planar sent, size_t 
                    2 * (symbols - EDGE), echoes);
 }
 
-/* Equalises the training symbols for these echoes, and tracks those that are known beforehand. */
-static void track_pilots(bxp_training *training, bxp_equaliser *equaliser, bxp_planar samples,
-                         const bxp_echoes *echoes)
+static void equalise(bxp_training *training, bxp_equaliser *equaliser, bxp_planar samples,
+                     double delay)
 {
-    bxp_tracker *tracker = &training->tracker;
-    bxp_equaliser_design(equaliser, echoes);
-    bxp_equaliser_set_delay(equaliser, 0);
+    bxp_equaliser_set_delay(equaliser, delay);
     for (size_t first = 0; first < BXP_TRAINING_SYMBOLS; first += BXP_DSP_BLOCK)
         bxp_equaliser_run(equaliser, samples, first,
-                          BXP_MIN(BXP_DSP_BLOCK, BXP_TRAINING_SYMBOLS - first), tracker->symbols);
+                          BXP_MIN(BXP_DSP_BLOCK, BXP_TRAINING_SYMBOLS - first),
+                          training->tracker.symbols);
+}
+
+/* Fills `symbols` with the equalised ones over the known ones. */
+static void take_signs(bxp_training *training)
+{
+    for (int i = 0; i < BXP_TRAINING_SYMBOLS; i++)
+        training->symbols[i] =
+            bxp_times_conjugate(bxp_planar_get(training->tracker.symbols, i), training->known[i]);
+}
+
+/* `values` holds a soft sign for each position. */
+static bool decode(bxp_training *training, const float *values, uint8_t *header)
+{
+    float llrs[BXP_HEADER_SENT_BITS], *next = llrs;
+    for (size_t position = BXP_PREAMBLE_SYMBOLS; position < BXP_TRAINING_SYMBOLS; position++)
+        if (!bxp_is_header_pilot(position))
+            *next++ = values[position];
+    return bxp_header_decode(&training->decoder, llrs, header);
+}
+
+static bool decode_by_pilots(bxp_training *training, uint8_t *header)
+{
+    bxp_tracker *tracker = &training->tracker;
     memset(tracker->evidence, 0, BXP_TRAINING_CELLS * sizeof *tracker->evidence);
     bxp_tracker_train(tracker, training->sent_planar, BXP_PREAMBLE_CELLS);
     for (size_t position = BXP_PREAMBLE_SYMBOLS; position < BXP_TRAINING_SYMBOLS; position++)
         if (bxp_is_header_pilot(position))
-            bxp_tracker_add(tracker, position, training->sent[position], 0);
+            bxp_tracker_add(tracker, position, training->known[position], 0);
     bxp_tracker_run(tracker, BXP_TRAINING_CELLS);
+    tracker->dsp->scale_cells(tracker->symbols, tracker->corrections, BXP_TRAINING_CELLS,
+                              training->symbols);
+
+    /* The code needs under 0 dB of any cell, and a few pilots can promise more than is there. */
+    float values[BXP_TRAINING_SYMBOLS];
+    for (size_t i = BXP_PREAMBLE_SYMBOLS; i < BXP_TRAINING_SYMBOLS; i++)
+        values[i] = crealf(bxp_times_conjugate(training->symbols[i], training->known[i])) /
+                    (1 + tracker->noise[i / BXP_CELL]);
+    return decode(training, values, header);
 }
 
-static bool decode(bxp_training *training, const float complex *corrections, uint8_t *header)
+static bool decode_in_deep_noise(bxp_training *training, uint8_t *header)
 {
-    const bxp_tracker *tracker = &training->tracker;
-    float llrs[BXP_HEADER_SENT_BITS], *next = llrs;
-    tracker->dsp->scale_cells(tracker->symbols, corrections, BXP_TRAINING_CELLS, training->symbols);
-    for (size_t position = BXP_PREAMBLE_SYMBOLS; position < BXP_TRAINING_SYMBOLS; position++)
-        if (!bxp_is_header_pilot(position))
-            *next++ =
-                crealf(bxp_times_conjugate(training->symbols[position], training->known[position]));
-    return bxp_header_decode(&training->decoder, llrs, header);
+    float values[BXP_TRAINING_SYMBOLS];
+    take_signs(training);
+    bxp_follow_steady_phase(training->tracker.dsp, training->symbols, values);
+    return decode(training, values, header);
 }
 
-/* The code needs no more than 0 dB of any cell, and a few pilots can promise more than is there. */
-static bool decode_as_tracked(bxp_training *training, uint8_t *header)
+/* On a chirp, strong phase noise passes for echoes and for delay, so neither is believed. */
+static bool decode_in_phase_noise(bxp_training *training, bxp_equaliser *equaliser,
+                                  bxp_planar samples, uint8_t *header)
 {
-    const bxp_tracker *tracker = &training->tracker;
-    float complex corrections[BXP_TRAINING_CELLS + 2];
-    for (int cell = -1; cell <= BXP_TRAINING_CELLS; cell++) {
-        const float noise = tracker->noise[BXP_MAX(0, BXP_MIN(cell, BXP_TRAINING_CELLS - 1))];
-        corrections[cell + 1] = tracker->corrections[cell] * (1 / (1 + noise));
+    const bxp_echoes none = {.taps[BXP_ECHO_REACH] = 1, .noise = 1};
+    bxp_equaliser_design(equaliser, &none);
+    float values[BXP_TRAINING_SYMBOLS], best_values[BXP_TRAINING_SYMBOLS] = {0}, best_strength = 0;
+    double best_delay = 0;
+    for (int halves = -2; halves < 2; halves++) {
+        const double delay = 0.25 + halves / 2.0;
+        equalise(training, equaliser, samples, delay);
+        take_signs(training);
+        const float strength = bxp_follow_wandering_phase(training->symbols, values);
+        if (strength > best_strength) {
+            best_strength = strength, best_delay = delay;
+            memcpy(best_values, values, sizeof values);
+        }
     }
-    return decode(training, corrections + 1, header);
+    equalise(training, equaliser, samples, best_delay);
+    return decode(training, best_values, header);
 }
 
-/* In deep noise the pilots are too few to follow. Squaring takes the data off every symbol, and
- * leaves twice the carrier's turn, which is then taken to be steady. */
-static bool decode_as_steady(bxp_training *training, uint8_t *header)
+static bool fits_header(const bxp_evidence *evidence)
 {
-    const bxp_tracker *tracker = &training->tracker;
-    float complex squares[BXP_TRAINING_CELLS] = {0}, corrections[BXP_TRAINING_CELLS + 2], phase = 0;
-    for (int position = 0; position < BXP_TRAINING_SYMBOLS; position++) {
-        const float complex sign = bxp_times_conjugate(bxp_planar_get(tracker->symbols, position),
-                                                       training->known[position]);
-        squares[position / BXP_CELL] += bxp_times(sign, sign);
-    }
-    float power;
-    const double turn =
-        bxp_strongest_turn(tracker->dsp, squares, BXP_TRAINING_CELLS, 0, 0.06, &power) / 2;
-    for (int cell = 0; cell < BXP_TRAINING_CELLS; cell++)
-        phase += tracker->evidence[cell].correlation * bxp_phasor(-turn * cell);
-    for (int cell = -1; cell <= BXP_TRAINING_CELLS; cell++)
-        corrections[cell + 1] = bxp_phasor(-cargf(phase) - turn * cell);
-    return decode(training, corrections + 1, header);
+    float fit = 0;
+    for (size_t c = BXP_PREAMBLE_CELLS; c < BXP_TRAINING_CELLS; c++)
+        fit += bxp_power(evidence[c].correlation) / (BXP_CELL * evidence[c].received + FLT_MIN);
+    return fit > least_fit * (BXP_TRAINING_CELLS - BXP_PREAMBLE_CELLS);
 }
 
 bool bxp_training_read_header(bxp_training *training, bxp_equaliser *equaliser, bxp_planar samples,
@@ -119,20 +145,17 @@ bool bxp_training_read_header(bxp_training *training, bxp_equaliser *equaliser, 
     bxp_tracker *tracker = &training->tracker;
     bxp_echoes echoes;
     fit(tracker->dsp, samples, training->preamble, BXP_PREAMBLE_SYMBOLS, &echoes);
-    track_pilots(training, equaliser, samples, &echoes);
-    if (!decode_as_tracked(training, header) && !decode_as_steady(training, header)) {
-        /* On a chirp, strong phase noise passes for echoes. */
-        const bxp_echoes none = {.taps[BXP_ECHO_REACH] = 1, .noise = 1};
-        track_pilots(training, equaliser, samples, &none);
-        if (!decode_as_tracked(training, header))
-            return false;
-    }
+    bxp_equaliser_design(equaliser, &echoes);
+    equalise(training, equaliser, samples, 0);
+    if (!decode_by_pilots(training, header) && !decode_in_deep_noise(training, header) &&
+        !decode_in_phase_noise(training, equaliser, samples, header))
+        return false;
 
     bxp_place_header(header, training->known, training->sent);
     tracker->dsp->mix(training->sent, BXP_TRAINING_SYMBOLS, &unchanged, training->sent_planar);
     bxp_tracker_train(tracker, training->sent_planar, BXP_TRAINING_CELLS);
     bxp_tracker_run(tracker, BXP_TRAINING_CELLS);
-    return tracker->snr > least_header_snr;
+    return fits_header(tracker->evidence);
 }
 
 /* The mean of what the echoes leave unexplained, before mixing. The plain mean of the samples

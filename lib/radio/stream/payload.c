@@ -16,7 +16,7 @@ enum {
     CUSTOM_BITS = 8192,     /* short custom codewords share a frame up to this many bits, */
     CUSTOM_VECTORS = 16384, /* or this many channel uses */
     MOST_VECTORS = 1 << 20, /* in any frame */
-    REFINEMENTS = 3,        /* of the channel estimate, for a codeword that will not decode */
+    REFINEMENTS = 9,        /* of the channel estimate, for a codeword that will not decode */
     LEAST_ITERATIONS = 8,   /* between two of them */
 };
 
@@ -108,7 +108,6 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
     bxp_link_settings link;
     bxp_take_link_settings(&link, NULL, NULL);
     link.detector = settings->detector;
-    link.custom_detector = settings->custom_detector;
     link.decoder = settings->decoder;
     link.iterations = settings->iterations;
     link.detector_period = settings->detector_period;

@@ -104,12 +104,6 @@ static void record_quality(bxp_rx *rx)
     add_to_mean(&rx->clock_ppm, rx->quality.clock_ppm, rx->quality.clock_weight);
 }
 
-static void lose_frame(bxp_rx *rx, const char *reason)
-{
-    bxp_ledger_enter(&rx->ledger, &rx->header,
-                     (bxp_rx_event){.kind = BXP_RX_LOST, .reason = reason});
-}
-
 /* Each of these two gives false when it needs more samples. */
 static bool take_header(bxp_rx *rx)
 {
@@ -124,19 +118,26 @@ static bool take_header(bxp_rx *rx)
     } else {
         rx->coder = bxp_formats_find(rx->formats, &rx->header, &rx->stats, &rx->refusal);
         if (!rx->coder)
-            lose_frame(rx, rx->refusal.message);
+            bxp_ledger_enter(&rx->ledger, &rx->header,
+                             (bxp_rx_event){.kind = BXP_RX_LOST, .reason = rx->refusal.message});
     }
     if (!rx->coder)
         record_quality(rx);
     return true;
 }
 
-static void deliver(bxp_rx *rx, const bxp_payload_result *result)
+static void enter_payload(bxp_rx *rx, const bxp_payload_result *result)
 {
+    static const char *const reasons[] = {
+        [BXP_PAYLOAD_UNDECODED] = "the payload did not decode: too noisy for its mode, or damaged",
+        [BXP_PAYLOAD_BAD_CRC] = "the payload failed its CRC",
+    };
+    const bool good = result->outcome == BXP_PAYLOAD_GOOD;
     bxp_ledger_enter(&rx->ledger, &rx->header,
                      (bxp_rx_event){
-                         .kind = BXP_RX_FRAME,
-                         .bytes = result->bytes,
+                         .kind = good ? BXP_RX_FRAME : BXP_RX_LOST,
+                         .reason = reasons[result->outcome],
+                         .bytes = good ? result->bytes : NULL,
                          .mode = bxp_payload_mode_name(rx->coder),
                          .sample_index = rx->quality.sample_index,
                          .esn0_db = rx->quality.esn0_db,
@@ -158,12 +159,7 @@ static bool take_payload(bxp_rx *rx)
     rx->stats.decodes += result.outcome != BXP_PAYLOAD_UNDECODED;
     rx->stats.decode_failures += result.outcome == BXP_PAYLOAD_UNDECODED;
     rx->stats.crc_failures += result.outcome == BXP_PAYLOAD_BAD_CRC;
-    if (result.outcome == BXP_PAYLOAD_GOOD)
-        deliver(rx, &result);
-    else if (result.outcome == BXP_PAYLOAD_BAD_CRC)
-        lose_frame(rx, "the payload failed its CRC");
-    else
-        lose_frame(rx, "the payload did not decode: too noisy for its mode, or damaged");
+    enter_payload(rx, &result);
     rx->coder = NULL;
     return true;
 }
