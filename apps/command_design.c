@@ -9,6 +9,9 @@ int command_design(int argc, char **argv)
         {"threshold", "the least SNR at which a long code decodes", design_threshold},
         {"tolerance", "the range of SNR mismatch that a code tolerates", design_tolerance},
         {"density", "a code's trajectory or EXIT chart, by density evolution", design_density},
+        {"bec", "design an LDPC code for the erasure channel", design_bec},
+        {"awgn", "design an LDPC code of few degrees for AWGN", design_awgn},
+        {"robust", "design an LDPC code for SNR mismatch or for min-sum", design_robust},
         {0},
     };
     return cli_dispatch("boxplus design", commands, argc, argv);

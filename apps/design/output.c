@@ -156,3 +156,9 @@ bool design_show_progress(void *context, double done, const bxp_design *best)
     }
     return !interrupt_requested();
 }
+
+int design_fail_with(const bxp_error *error)
+{
+    status_line_clear();
+    return cli_fail_with(error);
+}

@@ -36,4 +36,7 @@ json_t *design_describe(const bxp_design *design);
 /* Shows progress on a terminal, and stops the search on Ctrl-C, after interrupt_catch(). */
 bxp_design_progress design_show_progress;
 
+/* cli_fail_with(), after clearing that progress. */
+int design_fail_with(const bxp_error *error);
+
 #endif

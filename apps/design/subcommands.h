@@ -1,4 +1,4 @@
-/* The subcommands of `boxplus design`, one to a file. */
+/* The subcommands of `boxplus design`. */
 #ifndef BOXPLUS_APPS_DESIGN_SUBCOMMANDS_H
 #define BOXPLUS_APPS_DESIGN_SUBCOMMANDS_H
 
@@ -6,5 +6,8 @@ int design_capacity(int argc, char **argv);
 int design_threshold(int argc, char **argv);
 int design_tolerance(int argc, char **argv);
 int design_density(int argc, char **argv);
+int design_bec(int argc, char **argv);
+int design_awgn(int argc, char **argv);
+int design_robust(int argc, char **argv);
 
 #endif

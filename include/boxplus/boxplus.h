@@ -8,10 +8,12 @@
 #include <boxplus/constellation.h>
 #include <boxplus/core.h>
 #include <boxplus/decoder.h>
+#include <boxplus/density.h>
 #include <boxplus/design.h>
 #include <boxplus/detector.h>
 #include <boxplus/impairments.h>
 #include <boxplus/io.h>
+#include <boxplus/ldpc_design.h>
 #include <boxplus/link.h>
 #include <boxplus/modem.h>
 #include <boxplus/sim.h>

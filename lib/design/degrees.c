@@ -3,6 +3,9 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
+
+#include <boxplus/code.h>
 
 #include "core/memory.h"
 
@@ -86,4 +89,18 @@ void bxp_degrees_print(const bxp_degrees *degrees, size_t n, char *text, size_t 
     length += bxp_profile_print(&degrees->lambda, text + length, size - length);
     length += print(text + length, size - length, ",rho=");
     bxp_profile_print(&degrees->rho, text + length, size - length);
+}
+
+bxp_status bxp_degrees_publish(const bxp_degrees *degrees, size_t n, char *text, size_t size,
+                               bxp_error *error)
+{
+    bxp_degrees_print(degrees, n, text, size);
+    bxp_code *code = bxp_code_create(text, NULL);
+    if (!code) {
+        print(text + strlen(text), size - strlen(text), ",girth=4");
+        code = bxp_code_create(text, error);
+    }
+    const bxp_status status = code ? BXP_OK : BXP_ERROR_INVALID;
+    bxp_code_destroy(code);
+    return status;
 }

@@ -26,4 +26,8 @@ size_t bxp_profile_print(const bxp_profile *profile, char *text, size_t size);
 /* Writes "ldpc:n=...,rate=...,lambda=...,rho=...". */
 void bxp_degrees_print(const bxp_degrees *degrees, size_t n, char *text, size_t size);
 
+/* The same, and it makes sure that the graph can be built, with 4-cycles if it must have them. */
+bxp_status bxp_degrees_publish(const bxp_degrees *degrees, size_t n, char *text, size_t size,
+                               bxp_error *error);
+
 #endif
