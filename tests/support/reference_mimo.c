@@ -108,6 +108,29 @@ static hypothesis *list_all(const reference_vector *vector, int bits, bool rank_
     return all;
 }
 
+/* From the first `size` entries, or with `list_size` below that, from the best of each side. */
+static void sum_llrs(const reference_vector *vector, const hypothesis *all, size_t size,
+                     size_t list_size, bool exact, double clip, reference_result *result)
+{
+    const int bits = (int)(vector->model->streams * vector->model->constellation->bits);
+    hypothesis *side = testing_allocate(size, sizeof *side);
+    for (int bit = 0; bit < bits; bit++) {
+        double costs[2] = {INFINITY, INFINITY};
+        for (unsigned value = 0; value < 2; value++) {
+            size_t found = 0;
+            for (size_t i = 0; i < size; i++)
+                if ((all[i].bits >> (bits - 1 - bit) & 1) == value)
+                    side[found++].rank =
+                        all[i].distance + prior_cost(vector->priors, all[i].bits, bits, bit);
+            found = keep_best(side, found, list_size, result);
+            for (size_t i = 0; i < found; i++)
+                costs[value] = (exact ? soft_min : fmin)(costs[value], side[i].rank);
+        }
+        result->llrs[bit] = fmax(-clip, fmin(clip, costs[1] - costs[0]));
+    }
+    free(side);
+}
+
 reference_result reference_enumerate(const reference_vector *vector, const char *name,
                                      size_t list_size, double clip)
 {
@@ -116,25 +139,10 @@ reference_result reference_enumerate(const reference_vector *vector, const char 
     const size_t count = (size_t)1 << bits;
     reference_result result = {.margin = INFINITY};
     hypothesis *all = list_all(vector, bits, strcmp(name, "ml-lsd") != 0);
-    hypothesis *side = testing_allocate(count, sizeof *side);
     const size_t size = keep_best(all, count, list_size, &result);
     sum_moments(vector, all, size, bits, &result);
-    for (int bit = 0; bit < bits; bit++) {
-        double costs[2] = {INFINITY, INFINITY};
-        for (unsigned value = 0; value < 2; value++) {
-            size_t found = 0;
-            for (size_t i = 0; i < (list_a_side ? count : size); i++)
-                if ((all[i].bits >> (bits - 1 - bit) & 1) == value)
-                    side[found++].rank =
-                        all[i].distance + prior_cost(vector->priors, all[i].bits, bits, bit);
-            found = keep_best(side, found, list_size, &result);
-            for (size_t i = 0; i < found; i++)
-                costs[value] = (exact ? soft_min : fmin)(costs[value], side[i].rank);
-        }
-        result.llrs[bit] = fmax(-clip, fmin(clip, costs[1] - costs[0]));
-    }
+    sum_llrs(vector, all, list_a_side ? count : size, list_size, exact, clip, &result);
     free(all);
-    free(side);
     return result;
 }
 
@@ -235,5 +243,87 @@ reference_result reference_sic_mmse(const reference_vector *vector)
         memcpy(result.llrs + stream * bits, one.llrs, bits * sizeof(double));
         memcpy(result.means + 2 * stream, one.means, 2 * sizeof(double));
     }
+    return result;
+}
+
+/* The cost |y - H x|^2 / N0 + |x|^2 as a quadratic form in x with a 1 appended. */
+typedef double quadratic[2 * BXP_MIMO_MAX_STREAMS + 1][2 * BXP_MIMO_MAX_STREAMS + 1];
+
+static void form_quadratic(const reference_vector *vector, quadratic form)
+{
+    const size_t axes = 2 * vector->model->streams;
+    real_model real = {0};
+    for (size_t stream = 0; stream < vector->model->streams; stream++)
+        describe_stream(vector, stream, &real);
+    for (size_t i = 0; i <= axes; i++)
+        for (size_t j = 0; j <= axes; j++) {
+            form[i][j] = i == j && i < axes;
+            for (size_t row = 0; row < 2 * vector->model->rows; row++) {
+                const double minus = -((const float *)vector->samples)[row];
+                form[i][j] += (i < axes ? real.columns[i][row] : minus) *
+                              (j < axes ? real.columns[j][row] : minus) / vector->n0;
+            }
+        }
+}
+
+/* Minimises over one real axis after another, weakest stream first: forms[i + 1] lacks order[i]. */
+static void order_axes(size_t axes, quadratic *forms, size_t *order)
+{
+    bool gone[BXP_MIMO_MAX_STREAMS] = {false};
+    for (size_t i = 0; i < axes; i++) {
+        double least = INFINITY;
+        order[i] = i ? order[i - 1] + 1 : 0;
+        for (size_t axis = 0; i % 2 == 0 && axis < axes; axis += 2) {
+            const double energy = forms[i][axis][axis] + forms[i][axis + 1][axis + 1];
+            if (!gone[axis / 2] && energy < least)
+                least = energy, order[i] = axis;
+        }
+        const size_t k = order[i];
+        gone[k / 2] = true;
+        for (size_t p = 0; p <= axes; p++)
+            for (size_t q = 0; q <= axes; q++)
+                forms[i + 1][p][q] =
+                    forms[i][p][q] - forms[i][p][k] * forms[i][k][q] / forms[i][k][k];
+    }
+}
+
+/* The labels of the undecided axes are 0, so they add the same to every node's rank. */
+static void rank_node(const reference_vector *vector, quadratic form, hypothesis *node)
+{
+    const size_t axes = 2 * vector->model->streams;
+    const int bits = (int)(vector->model->streams * vector->model->constellation->bits);
+    double complex symbols[BXP_MIMO_MAX_STREAMS + 1];
+    map_bits(vector->model, node->bits, symbols);
+    symbols[axes / 2] = 1;
+    const double *x = (const double *)symbols;
+    node->distance = 0;
+    for (size_t p = 0; p <= axes; p++)
+        for (size_t q = 0; q <= axes; q++)
+            node->distance += x[p] * x[q] * (form[p][q] - (p == q));
+    node->rank = node->distance + prior_cost(vector->priors, node->bits, bits, -1);
+}
+
+reference_result reference_k_best(const reference_vector *vector, size_t list_size, double clip)
+{
+    const size_t axes = 2 * vector->model->streams, width = vector->model->constellation->bits;
+    const size_t bits = axes / 2 * width;
+    quadratic forms[2 * BXP_MIMO_MAX_STREAMS + 1];
+    size_t order[2 * BXP_MIMO_MAX_STREAMS], count = 1;
+    form_quadratic(vector, forms[0]);
+    order_axes(axes, forms, order);
+    reference_result result = {.margin = INFINITY};
+    hypothesis *nodes = testing_allocate(list_size << width / 2, sizeof *nodes);
+    for (size_t i = axes; i-- > 0;) {
+        for (size_t bit = order[i] % 2; bit < width; bit += 2, count *= 2)
+            for (size_t j = 0; j < count; j++)
+                nodes[count + j].bits =
+                    nodes[j].bits | 1U << (bits - 1 - order[i] / 2 * width - bit);
+        for (size_t j = 0; j < count; j++)
+            rank_node(vector, forms[i], &nodes[j]);
+        count = keep_best(nodes, count, list_size, &result);
+    }
+    sum_moments(vector, nodes, count, (int)bits, &result);
+    sum_llrs(vector, nodes, count, list_size, true, clip, &result);
+    free(nodes);
     return result;
 }

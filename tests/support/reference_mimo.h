@@ -28,6 +28,10 @@ double complex reference_response(const bxp_mimo_model *model, const bxp_cf32 *m
 reference_result reference_enumerate(const reference_vector *vector, const char *name,
                                      size_t list_size, double clip);
 
+/* The K-best search, breadth first, in the order of a sorted QR decomposition of [H; I]. The model
+ * is one of square QAM, with at most 32 bits. */
+reference_result reference_k_best(const reference_vector *vector, size_t list_size, double clip);
+
 /* One filter for each stream, by Gaussian elimination. It gives LLRs and means only. */
 reference_result reference_sic_mmse(const reference_vector *vector);
 

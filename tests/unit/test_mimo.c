@@ -12,7 +12,7 @@
 
 /* Small enough to enumerate. */
 static const mimo_case small_cases[] = {
-    {"bpsk", 1, 1, 1, false},       {"bpsk", 3, 2, 0.5F, false},   {"bpsk", 8, 8, 4, false},
+    {"bpsk", 1, 2, 1, false},       {"bpsk", 3, 2, 0.5F, false},   {"bpsk", 8, 8, 4, false},
     {"bpsk", 5, 3, 1, true},        {"qpsk", 2, 2, 0.5F, false},   {"qpsk", 4, 4, 1, false},
     {"qpsk", 4, 1, 0.05F, false},   {"qpsk", 5, 8, 3, false},      {"qpsk", 4, 16, 8, true},
     {"8psk", 1, 3, 1, false},       {"8psk", 3, 2, 0.2F, false},   {"8psk", 2, 2, 0.3F, true},
@@ -34,6 +34,15 @@ static void assert_matches(const mimo_scene *scene, size_t index, const referenc
         assert_near(scene->products[index * width * width + i], expected->products[i], 1e-3);
 }
 
+static reference_result refer(const reference_vector *vector, const char *name, size_t list_size)
+{
+    if (strcmp(name, "sic-mmse") == 0)
+        return reference_sic_mmse(vector);
+    if (strcmp(name, "k-best") == 0)
+        return reference_k_best(vector, list_size, 8);
+    return reference_enumerate(vector, name, list_size, list_size == NO_LIST ? 1e6 : 8);
+}
+
 /* Compares `detector` with the reference called `name`. A vector whose list is a near tie proves
  * nothing, but few may be. */
 static void compare(mimo_scene *scene, const char *detector, const char *name, size_t list_size,
@@ -43,8 +52,7 @@ static void compare(mimo_scene *scene, const char *detector, const char *name, s
     reference_result *expected = testing_allocate(SCENE_VECTORS, sizeof *expected);
     for (size_t index = 0; index < SCENE_VECTORS; index++) {
         const reference_vector vector = mimo_scene_vector(scene, index, priors);
-        expected[index] = filter ? reference_sic_mmse(&vector)
-                                 : reference_enumerate(&vector, name, list_size, 1e6);
+        expected[index] = refer(&vector, name, list_size);
     }
     for (int level = 0; testing_use_simd_level(level); level++) {
         size_t compared = 0;
@@ -85,11 +93,130 @@ static void sic_mmse_matches_the_textbook_filter(void **state)
             }
 }
 
+static void lists_are_the_true_best(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"ml-lsd", "map-lsd", "ext-lsd"};
+    static const size_t sizes[] = {1, 5, 16, 37};
+    for (size_t i = 0; i < BXP_COUNT_OF(small_cases); i++) {
+        mimo_scene *scene = mimo_scene_create(&small_cases[i]);
+        for (size_t kind = 0; kind < (scene->bits <= 9 ? 3 : 2); kind++) {
+            const size_t size = sizes[(i + kind) % BXP_COUNT_OF(sizes)];
+            char detector[32];
+            snprintf(detector, sizeof detector, "%s:%zu", names[kind], size);
+            compare(scene, detector, names[kind], size, scene->priors);
+        }
+        free(scene);
+    }
+}
+
+static void large_trees_give_the_true_best(void **state)
+{
+    (void)state;
+    static const mimo_case shapes[] = {
+        {"16qam", 4, 4, 0.6F, false}, {"256qam", 2, 1, 0.01F, false}, {"qpsk", 7, 3, 1, false}};
+    for (size_t i = 0; i < BXP_COUNT_OF(shapes); i++) {
+        mimo_scene *scene = mimo_scene_create(&shapes[i]);
+        compare(scene, i ? "ml-lsd:24" : "map-lsd:64", i ? "ml-lsd" : "map-lsd", i ? 24 : 64,
+                scene->priors);
+        free(scene);
+    }
+}
+
+static void k_best_matches_a_plain_search(void **state)
+{
+    (void)state;
+    static const struct {
+        mimo_case shape;
+        size_t size;
+    } cases[] = {{{"16qam", 4, 4, 0.5F, false}, 64},  {{"16qam", 8, 8, 0.5F, false}, 12},
+                 {{"qpsk", 8, 5, 0.5F, false}, 20},   {{"64qam", 3, 4, 0.1F, true}, 16},
+                 {{"256qam", 4, 4, 0.01F, false}, 3}, {{"16qam", 3, 1, 0.1F, false}, 1}};
+    for (size_t i = 0; i < BXP_COUNT_OF(cases); i++) {
+        mimo_scene *scene = mimo_scene_create(&cases[i].shape);
+        char detector[32];
+        snprintf(detector, sizeof detector, "k-best:%zu", cases[i].size);
+        compare(scene, detector, "k-best", cases[i].size, scene->priors);
+        free(scene);
+    }
+}
+
+static void a_list_of_everything_is_app(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < BXP_COUNT_OF(small_cases); i++) {
+        mimo_scene *scene = mimo_scene_create(&small_cases[i]);
+        if (scene->bits <= 9)
+            compare(scene, "k-best:512,clip=1e6", "app", NO_LIST, scene->priors);
+        free(scene);
+    }
+}
+
+/* Then the search can only keep what K-best found. */
+static void a_sphere_search_stops_at_its_node_limit(void **state)
+{
+    (void)state;
+    mimo_scene *scene = mimo_scene_create(&(mimo_case){"16qam", 4, 4, 0.5F, false});
+    compare(scene, "map-lsd:8,nodes=5", "k-best", 8, scene->priors);
+    free(scene);
+}
+
+static void matrices_may_be_shared_and_noise_may_vary(void **state)
+{
+    (void)state;
+    static const size_t spans[] = {0, 2, 7, 17, SIZE_MAX};
+    float n0_each[SCENE_VECTORS];
+    for (size_t i = 0; i < SCENE_VECTORS; i++)
+        n0_each[i] = 0.05F * (float)(1 + i % 5);
+    for (size_t i = 0; i < BXP_COUNT_OF(spans); i++) {
+        mimo_scene *scene = mimo_scene_create(&(mimo_case){"16qam", 2, 2 + i % 2, 1, i == 3});
+        scene->observation.channel_span = spans[i];
+        scene->observation.n0_each = n0_each;
+        mimo_scene_send(scene);
+        compare(scene, "sic-mmse", "sic-mmse", NO_LIST, scene->priors);
+        compare(scene, "ml-lsd:9", "ml-lsd", 9, scene->priors);
+        free(scene);
+    }
+}
+
+static void no_matrix_is_the_identity(void **state)
+{
+    (void)state;
+    mimo_scene *scene = mimo_scene_create(&(mimo_case){"8psk", 3, 3, 0.3F, false});
+    for (size_t i = 0; i < SCENE_VECTORS * scene->matrix_size; i++)
+        scene->channel[i] = (bxp_cf32){i % 9 % 4 == 0, 0};
+    mimo_scene_send(scene);
+    scene->observation.channel = NULL;
+    compare(scene, "app", "app", NO_LIST, scene->priors);
+    free(scene);
+}
+
+/* With every other symbol known, cancellation is exact. */
+static void sure_priors_cost_no_precision(void **state)
+{
+    (void)state;
+    mimo_scene *scene = mimo_scene_create(&(mimo_case){"16qam", 2, 2, 0.2F, false});
+    for (size_t i = 0; i < SCENE_BITS; i++)
+        scene->priors[i] = scene->sent[i] ? -1e6F : 1e6F;
+    compare(scene, "app", "app", NO_LIST, scene->priors);
+    compare(scene, "sic-mmse", "app", NO_LIST, scene->priors);
+    compare(scene, "ext-lsd:1", "ext-lsd", 1, scene->priors);
+    free(scene);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(app_and_max_log_match_enumeration),
         cmocka_unit_test(sic_mmse_matches_the_textbook_filter),
+        cmocka_unit_test(lists_are_the_true_best),
+        cmocka_unit_test(large_trees_give_the_true_best),
+        cmocka_unit_test(k_best_matches_a_plain_search),
+        cmocka_unit_test(a_list_of_everything_is_app),
+        cmocka_unit_test(a_sphere_search_stops_at_its_node_limit),
+        cmocka_unit_test(matrices_may_be_shared_and_noise_may_vary),
+        cmocka_unit_test(no_matrix_is_the_identity),
+        cmocka_unit_test(sure_priors_cost_no_precision),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,7 +17,10 @@ enum {
     BXP_MIMO_MAX_LABELS = 1 << BXP_MAX_AXIS_BITS, /* of a layer */
     BXP_MIMO_MAX_BITS = BXP_MIMO_MAX_STREAMS * BXP_MAX_SYMBOL_BITS,
     BXP_MIMO_MAX_LANES = 16,
-    BXP_MIMO_BATCH = 64, /* nodes of a level that the sphere search gathers before it descends */
+    BXP_MIMO_MAX_ENTRIES = BXP_MIMO_MAX_AXES * (BXP_MIMO_MAX_AXES + 3) / 2, /* of R and z */
+    BXP_MIMO_NODE_SIZE = 3,  /* 32-bit words of a node of the tree: its cost and its path */
+    BXP_MIMO_SORTED_RUN = 8, /* the fewest keys that the K-best search sorts */
+    BXP_MIMO_BATCH = 64, /* nodes of a layer that the sphere search gathers before it descends */
 };
 
 typedef enum bxp_mimo_method {
@@ -38,11 +41,6 @@ typedef struct bxp_mimo_kernels {
 
 extern const bxp_mimo_kernels bxp_mimo_portable, bxp_mimo_avx2, bxp_mimo_avx512;
 
-/* Puts the smaller of two keys at `low`, and the larger at `high`. */
-typedef struct bxp_comparator {
-    uint16_t low, high;
-} bxp_comparator;
-
 struct bxp_mimo {
     bxp_mimo_model model;
     bxp_mimo_method method;
@@ -59,21 +57,24 @@ struct bxp_mimo {
     void *factors;      /* R and z; see factor_kernels.h */
     void *columns;      /* room for one block's matrices */
 
-    unsigned list_size;
+    size_t list_size, sorted_size; /* the second is the first, rounded up to a power of two */
     float clip;
-    size_t node_limit; /* of one sphere search */
-    float regulariser; /* the amplitude of the identity that is stacked under the matrix */
-    bxp_comparator *sorter;
-    size_t sorter_size;
-    unsigned sorted_size; /* the power of two that the sorter sorts */
-    void *lists;          /* one for each block if they are kept, or else just one */
-    void *search;         /* room for one search */
+    int64_t node_limit;       /* of one sphere search */
+    void *list, *kept_lists;  /* one block's, and for the ML detector every block's */
+    void *selection, *queues; /* room for the K-best search, and for the sphere search */
 };
 
 /* Where entry (row, column) of R lies in a block's factor. Column `axes` is z. */
 static inline size_t bxp_mimo_entry(size_t row, size_t column)
 {
     return column * (column + 1) / 2 + row;
+}
+
+/* A layer's queue may go past its batch by one vector's children, and is padded to be read whole.
+ */
+static inline size_t bxp_mimo_queue_size(const bxp_mimo *mimo, unsigned layer)
+{
+    return (layer ? BXP_MIMO_BATCH : 2 * mimo->list_size) + (mimo->labels + 1) * BXP_MIMO_MAX_LANES;
 }
 
 #endif

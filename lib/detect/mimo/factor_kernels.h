@@ -1,9 +1,6 @@
 /* From a block of observations to R and z, by modified Gram-Schmidt on the real matrix with the
  * samples as its last column. That is backward stable at any rank, and never squares the
  * condition number.
- *
- * A block's factor holds R and z as bxp_mimo_entry() says. For the lists there follow, for each
- * place in the search order, the stream that stands there, and then each stream's LLR bound.
  */
 #ifndef BOXPLUS_DETECT_MIMO_FACTOR_KERNELS_H
 #define BOXPLUS_DETECT_MIMO_FACTOR_KERNELS_H
@@ -33,16 +30,13 @@ static void load_matrices(const bxp_mimo *mimo, const bxp_observation *seen, siz
         load_fields(matrices + first * width, width, lanes, gains);
         return;
     }
-    vi32 lane_numbers;
-    for (int lane = 0; lane < VF_LANES; lane++)
-        lane_numbers[lane] = lane;
     const float *matrix = matrices + first / span * width;
     for (size_t i = 0; i < width; i++)
         gains[i] = vf_splat(matrix[i]);
     for (size_t lane = span - first % span; lane < lanes; lane += span) {
         matrix += width;
         for (size_t i = 0; i < width; i++)
-            gains[i] = vf_select(lane_numbers >= (int32_t)lane, vf_splat(matrix[i]), gains[i]);
+            gains[i] = vf_select(lane_numbers() >= (uint32_t)lane, vf_splat(matrix[i]), gains[i]);
     }
 }
 

@@ -1,12 +1,15 @@
 /* Takes a frame through a detector, block by block. */
 #include "detect/detector.h"
 #include "detect/mimo/app_kernels.h"
-#include "detect/mimo/factor_kernels.h"
+#include "detect/mimo/list_kernels.h"
 #include "detect/mimo/sic_kernels.h"
 
 static void load(bxp_mimo *mimo, const bxp_observation *observation)
 {
-    factorise(mimo, observation);
+    if (mimo->list_size)
+        load_lists(mimo, observation);
+    else
+        factorise(mimo, observation);
 }
 
 static void store_moments(const bxp_mimo *mimo, const moment_sums *sums, size_t first, size_t lanes,
@@ -15,13 +18,15 @@ static void store_moments(const bxp_mimo *mimo, const moment_sums *sums, size_t 
     const size_t width = 2 * mimo->model.streams;
     float *means = (float *)moments->means + first * width;
     float *products = moments->products + first * width * width;
+    const vf32 *order = search_order(mimo, block_factor(mimo, first));
     memset(means, 0, lanes * width * sizeof *means);
     memset(products, 0, lanes * width * width * sizeof *products);
     for (size_t lane = 0; lane < lanes; lane++, means += width, products += width * width) {
         const float scale = 1 / sums->total[lane];
         size_t places[BXP_MIMO_MAX_AXES];
         for (size_t i = 0; i < mimo->axes; i++) {
-            const size_t stream = i / mimo->stream_axes;
+            const size_t place = i / mimo->stream_axes;
+            const size_t stream = mimo->list_size ? (size_t)order[place][lane] : place;
             places[i] = 2 * stream + i % mimo->stream_axes;
             means[places[i]] = sums->first[i][lane] * scale;
             for (size_t j = 0; j <= i; j++)
@@ -49,6 +54,8 @@ static void run(bxp_mimo *mimo, const float *priors, float *extrinsic,
             memset(sums, 0, sizeof *sums);
         if (mimo->method == BXP_MIMO_SIC_MMSE)
             detect_sic_mmse(mimo, factor, known, llrs, sums);
+        else if (mimo->list_size)
+            detect_from_list(mimo, first, known, llrs, sums);
         else
             detect_app(mimo, factor, known, llrs, sums);
         for (size_t bit = 0; bit < bits; bit++)

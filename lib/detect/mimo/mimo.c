@@ -3,15 +3,22 @@
 #include <string.h>
 
 #include "core/cpu.h"
+#include "detect/detector.h"
 #include "detect/mimo/core.h"
 
 enum {
     APP_BITS = 20,        /* the most bits of a vector that APP enumerates */
     CHEAP_APP_BITS = 8,   /* the most for which it is the default, */
     NEEDED_APP_BITS = 12, /* or this, where too few rows leave a linear filter weak */
+    UNSEEN_BITS = 20,     /* the most that a sphere search enumerates before it can prune */
+    USUAL_LIST = 64,
+    LONGEST_LIST = 4096,
+    USUAL_CLIP = 8,
+    USUAL_NODES = 1 << 22,
 };
 
-static const char *const names[] = {"app", "max-log", "sic-mmse"};
+static const char *const names[] = {"app",     "max-log", "sic-mmse", "ml-lsd",
+                                    "map-lsd", "ext-lsd", "k-best"};
 
 const char *bxp_mimo_default(const bxp_mimo_model *model)
 {
@@ -44,6 +51,27 @@ static void init_layers(bxp_mimo *mimo)
                 (uint8_t)(layer / step * constellation->bits + bit * step + layer % step);
 }
 
+static void read_list_keys(bxp_mimo *mimo, bxp_spec *spec)
+{
+    const size_t asked = (size_t)bxp_spec_integer(spec, BXP_SPEC_BARE, USUAL_LIST, 1, LONGEST_LIST);
+    mimo->list_size = BXP_MIN(asked, (size_t)1 << BXP_MIN(mimo->bits, 30));
+    mimo->clip = (float)bxp_spec_number(spec, "clip", USUAL_CLIP, 0.1, BXP_LLR_LIMIT);
+    mimo->sorted_size = BXP_MIMO_SORTED_RUN;
+    while (mimo->sorted_size < mimo->list_size)
+        mimo->sorted_size *= 2;
+    mimo->factor_size += 2 * mimo->model.streams;
+    if (mimo->method == BXP_MIMO_K_BEST)
+        return;
+    mimo->node_limit = bxp_spec_integer(spec, "nodes", USUAL_NODES, 1, INT64_C(1) << 40);
+    const unsigned unseen_axes = mimo->axes - BXP_MIN(mimo->axes, 2 * mimo->model.rows);
+    const unsigned unseen_bits = unseen_axes / mimo->layer_axes * mimo->layer_bits;
+    if (unseen_bits > UNSEEN_BITS)
+        bxp_spec_reject(spec,
+                        "%u symbols in %u samples leave 2^%u branches that it cannot prune, and "
+                        "the limit is 2^%d; use k-best:%zu or sic-mmse",
+                        mimo->model.streams, mimo->model.rows, unseen_bits, UNSEEN_BITS, asked);
+}
+
 static void choose_method(bxp_mimo *mimo, bxp_spec *spec)
 {
     const char *name = *spec->name ? spec->name : bxp_mimo_default(&mimo->model);
@@ -54,6 +82,8 @@ static void choose_method(bxp_mimo *mimo, bxp_spec *spec)
     if (method == BXP_COUNT_OF(names))
         bxp_spec_reject(spec, "it must be app, max-log, sic-mmse, ml-lsd, map-lsd, ext-lsd or "
                               "k-best");
+    else if (method >= BXP_MIMO_ML_LIST)
+        read_list_keys(mimo, spec);
     else if (method <= BXP_MIMO_MAX_LOG && mimo->bits > APP_BITS)
         bxp_spec_reject(spec,
                         "%u symbols of %u bits are 2^%u hypotheses a vector, and the limit is "
@@ -64,6 +94,19 @@ static void choose_method(bxp_mimo *mimo, bxp_spec *spec)
 static void *allocate_vectors(bxp_pool *pool, size_t count)
 {
     return bxp_pool_allocate(pool, count, BXP_MIMO_MAX_LANES * sizeof(float));
+}
+
+static void allocate_lists(bxp_mimo *mimo, size_t blocks, bxp_pool *pool)
+{
+    const size_t list = BXP_MIMO_NODE_SIZE * mimo->list_size;
+    mimo->list = allocate_vectors(pool, list);
+    /* The children's costs, two sets of keys, and the parents' two words of path. */
+    mimo->selection = allocate_vectors(pool, mimo->sorted_size * (mimo->labels + 4));
+    if (mimo->method == BXP_MIMO_ML_LIST)
+        mimo->kept_lists = allocate_vectors(pool, blocks * list);
+    const size_t queued =
+        bxp_mimo_queue_size(mimo, 0) + mimo->layers * bxp_mimo_queue_size(mimo, 1);
+    mimo->queues = bxp_pool_allocate(pool, queued, BXP_MIMO_NODE_SIZE * sizeof(uint32_t));
 }
 
 bxp_mimo *bxp_mimo_create(const bxp_mimo_model *model, bxp_spec *spec, bxp_pool *pool)
@@ -85,9 +128,11 @@ bxp_mimo *bxp_mimo_create(const bxp_mimo_model *model, bxp_spec *spec, bxp_pool 
     if (spec->fault.status != BXP_OK)
         return NULL;
     const size_t blocks = bxp_divide_up(model->max_vectors, BXP_MIMO_MAX_LANES);
-    const size_t height = 2 * model->rows + mimo->axes;
+    const size_t height = 2 * model->rows + bxp_round_up(mimo->axes, 2);
     mimo->factors = allocate_vectors(pool, blocks * mimo->factor_size);
     mimo->columns = allocate_vectors(pool, height * (mimo->axes + 1 + 2 * model->streams));
+    if (mimo->list_size)
+        allocate_lists(mimo, blocks, pool);
     return pool->failed ? NULL : mimo;
 }
 

@@ -13,8 +13,6 @@
 #define SURE_PRIOR 20.0F    /* keeps the products of a layer's probabilities normal */
 #define LEAST_UNKNOWN 1e-6F /* of 1 - d g, which rounding swamps above an SINR of 60 dB */
 
-enum { MAX_ENTRIES = BXP_MIMO_MAX_AXES * (BXP_MIMO_MAX_AXES + 3) / 2 };
-
 /* By axis. */
 typedef struct soft_axes {
     vf32 means[BXP_MIMO_MAX_AXES], variances[BXP_MIMO_MAX_AXES];
@@ -66,7 +64,7 @@ SIMD_INLINE void expect_axes(const bxp_mimo *mimo, unsigned bits, unsigned layer
  * substitutes each of its columns into [V e] as soon as it is known. */
 SIMD_INLINE void filter_axes(const vf32 *factor, size_t count, soft_axes *axes)
 {
-    vf32 spread[MAX_ENTRIES], solved[MAX_ENTRIES];
+    vf32 spread[BXP_MIMO_MAX_ENTRIES], solved[BXP_MIMO_MAX_ENTRIES];
     vf32 *e = solved + bxp_mimo_entry(0, count);
     for (size_t row = 0; row < count; row++)
         e[row] = factor[bxp_mimo_entry(row, count)];
