@@ -5,6 +5,7 @@
 
 static const bench_case *const tables[] = {
     bench_decoders,
+    bench_detectors,
     bench_modem,
 };
 

@@ -18,12 +18,18 @@ class Comparison(NamedTuple):
 
 
 ITPP_WIFI = "peer_itpp_ldpc {wifi} 2 25"
+ITPP_SOFT_4X4 = "peer_itpp_mimo log-map 4 9"
 FLEXFRAMESYNC = "peer_liquid_flexframe"
 RECEIVE = "{python} {bench}/flowgraph.py"
 
 COMPARISONS = [
     Comparison("decode-wifi", "IT++, 802.11n", ITPP_WIFI, 700),
     Comparison("decode-default", "IT++, 802.11n", ITPP_WIFI, 500),
+    Comparison("detect-4x4-sic-mmse", "IT++, hard sphere", "peer_itpp_mimo sphere 4 9", 50),
+    Comparison("detect-2x2-app", "IT++, log-MAP", "peer_itpp_mimo log-map 2 9", 30),
+    Comparison("detect-4x4-map-lsd", "IT++, log-MAP", ITPP_SOFT_4X4, 100),
+    Comparison("detect-4x4-ml-lsd", "IT++, log-MAP", ITPP_SOFT_4X4, 100),
+    Comparison("detect-4x4-k-best", "IT++, log-MAP", ITPP_SOFT_4X4, 1000),
     Comparison("rx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-noise", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
