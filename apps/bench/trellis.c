@@ -40,8 +40,8 @@ static bool send_frames(trellis_bench *bench, const trellis_settings *wanted, be
         if (!bench->channels[frame])
             return false;
         bxp_link_transmit(bench->link, bench->information + frame * bench->k, bench->symbols);
-        bench->observations[frame] =
-            bxp_channel_pass(bench->channels[frame], bench->symbols, pow(10, -wanted->esn0_db / 10));
+        bench->observations[frame] = bxp_channel_pass(bench->channels[frame], bench->symbols,
+                                                      pow(10, -wanted->esn0_db / 10));
     }
     return true;
 }

@@ -6,7 +6,7 @@
 
 #include "core/random.h"
 #include "modulation/modulator.h"
-#include "testing.h"
+#include "support/testing.h"
 
 enum { VECTORS = 1000 };
 
@@ -75,7 +75,9 @@ static void clarke_fading_is_rayleigh_with_a_bessel_autocorrelation(void **state
 {
     (void)state;
     for (size_t lag = 0; lag <= 24; lag += 4)
-        assert_near(cabs(autocorrelation("clarke:0.05", lag, 100) - j0(2 * M_PI * 0.05 * (double)lag)), 0, 0.04);
+        assert_near(
+            cabs(autocorrelation("clarke:0.05", lag, 100) - j0(2 * M_PI * 0.05 * (double)lag)), 0,
+            0.04);
     bxp_channel *channel = create("clarke:0.05,known=yes");
     double faded = 0;
     for (int frame = 0; frame < 100; frame++) {

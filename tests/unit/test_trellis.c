@@ -5,8 +5,8 @@
 #include <boxplus/trellis.h>
 
 #include "core/random.h"
-#include "simd_levels.h"
-#include "testing.h"
+#include "support/simd_levels.h"
+#include "support/testing.h"
 
 enum { MOST_BRANCHES = 256, MOST_SAMPLES = 3, MOST_STEPS = 5000, MOST_BITS = 4 * MOST_STEPS };
 
@@ -93,8 +93,10 @@ static outcome *run(trial *t, bool reference)
     bxp_trellis *trellis = testing_created(bxp_trellis_create(&t->settings, &error), &error);
     outcome *result = testing_allocate(1, sizeof *result);
     result->llrs[t->bits] = result->bits[t->bits] = 99;
-    assert_int_equal(bxp_trellis_detect(trellis, &t->observation, t->priors, result->llrs, NULL), BXP_OK);
-    assert_int_equal(bxp_trellis_viterbi(trellis, &t->observation, t->priors, result->bits, NULL), BXP_OK);
+    assert_int_equal(bxp_trellis_detect(trellis, &t->observation, t->priors, result->llrs, NULL),
+                     BXP_OK);
+    assert_int_equal(bxp_trellis_viterbi(trellis, &t->observation, t->priors, result->bits, NULL),
+                     BXP_OK);
     assert_true(result->llrs[t->bits] == 99 && result->bits[t->bits] == 99);
     bxp_trellis_destroy(trellis);
     return result;
@@ -111,7 +113,8 @@ static double path_metric(const trial *t, uint32_t state, uint32_t word)
         const uint32_t input = word >> (t->steps - 1 - step) * s->input_bits;
         const uint32_t branch = state << s->input_bits | input % (1U << s->input_bits);
         for (size_t d = 0; d < s->samples; d++) {
-            const bxp_cf32 y = t->samples[step * s->samples + d], x = t->outputs[branch * s->samples + d];
+            const bxp_cf32 y = t->samples[step * s->samples + d],
+                           x = t->outputs[branch * s->samples + d];
             metric -= (pow(y.re - x.re, 2) + pow(y.im - x.im, 2)) / t->observation.n0;
         }
         state = t->next_state[branch];
@@ -123,7 +126,8 @@ static void check_by_brute_force(trial *t)
 {
     double odds[16][2] = {{0}}, best = -INFINITY;
     uint32_t best_word = 0;
-    for (uint32_t start = 0; start < (t->settings.start_state < 0 ? t->settings.states : 1); start++)
+    for (uint32_t start = 0; start < (t->settings.start_state < 0 ? t->settings.states : 1);
+         start++)
         for (uint32_t word = 0; word < 1U << t->bits; word++) {
             const double metric = path_metric(t, start, word);
             if (metric > best)
@@ -136,7 +140,8 @@ static void check_by_brute_force(trial *t)
             outcome *result = run(t, reference);
             for (size_t bit = 0; bit < t->bits; bit++) {
                 const double llr = log(odds[bit][0] / odds[bit][1]) - t->priors[bit];
-                assert_near(result->llrs[bit], fmax(fmin(llr, BXP_TRELLIS_LLR_LIMIT), -BXP_TRELLIS_LLR_LIMIT), 1e-3);
+                assert_near(result->llrs[bit],
+                            fmax(fmin(llr, BXP_TRELLIS_LLR_LIMIT), -BXP_TRELLIS_LLR_LIMIT), 1e-3);
                 assert_int_equal(result->bits[bit], best_word >> (t->bits - 1 - bit) & 1);
             }
             free(result);
@@ -221,7 +226,8 @@ static void missing_samples_puncture_a_code(void **state)
     free(t);
 }
 
-static void assert_refused(const bxp_trellis_settings *settings, bxp_status status, const char *part)
+static void assert_refused(const bxp_trellis_settings *settings, bxp_status status,
+                           const char *part)
 {
     bxp_error error;
     assert_null(bxp_trellis_create(settings, &error));
@@ -256,10 +262,12 @@ static void bad_observations_are_refused(void **state)
     t->settings.max_steps = 10;
     bxp_error error;
     bxp_trellis *trellis = testing_created(bxp_trellis_create(&t->settings, &error), &error);
-    assert_int_equal(bxp_trellis_viterbi(trellis, &t->observation, NULL, t->sent, &error), BXP_ERROR_LIMIT);
+    assert_int_equal(bxp_trellis_viterbi(trellis, &t->observation, NULL, t->sent, &error),
+                     BXP_ERROR_LIMIT);
     assert_contains(error.message, "11 steps, but max_steps is 10");
     t->observation.vectors = 7;
-    assert_int_equal(bxp_trellis_detect(trellis, &t->observation, NULL, t->priors, &error), BXP_ERROR_INVALID);
+    assert_int_equal(bxp_trellis_detect(trellis, &t->observation, NULL, t->priors, &error),
+                     BXP_ERROR_INVALID);
     assert_contains(error.message, "whole steps of 2 samples, not 7");
     assert_int_equal(bxp_trellis_detect(trellis, NULL, NULL, t->priors, NULL), BXP_ERROR_INVALID);
     t->observation.vectors = 0;

@@ -7,8 +7,8 @@
 
 #include "core/random.h"
 #include "link/link.h"
-#include "simd_levels.h"
-#include "testing.h"
+#include "support/simd_levels.h"
+#include "support/testing.h"
 
 enum { VECTORS = 701, MOST_BITS = 4 * VECTORS };
 
@@ -44,7 +44,8 @@ static frame *send(const struct system *system, double n0)
 {
     bxp_error error;
     frame *f = testing_allocate(1, sizeof *f);
-    bxp_modulator *modulator = testing_created(bxp_modulator_create(system->modulation, 1, &error), &error);
+    bxp_modulator *modulator =
+        testing_created(bxp_modulator_create(system->modulation, 1, &error), &error);
     bxp_random random = bxp_random_seeded(5, 0);
     f->system = system;
     f->bits = bxp_modulator_bits(modulator, VECTORS);
@@ -71,8 +72,8 @@ static bxp_detector *create(const struct system *system, const char *engine)
 {
     char spec[100];
     snprintf(spec, sizeof spec, "%sengine=%s", system->detector, engine);
-    const bxp_detector_settings settings = {sizeof settings, spec, system->modulation, 1, 1, VECTORS,
-                                            .channel = system->channel};
+    const bxp_detector_settings settings = {
+        sizeof settings, spec, system->modulation, 1, 1, VECTORS, .channel = system->channel};
     bxp_error error;
     return testing_created(bxp_detector_create(&settings, &error), &error);
 }
