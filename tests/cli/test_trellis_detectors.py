@@ -96,13 +96,11 @@ def through_chain(metrics, transitions):
     return np.log(odds.sum(axis=1))
 
 
-def redrawn(metrics, turns, interval):
-    """`metrics` ends with rings x sectors. The rotation is unknown but fixed; the ring and the
-    phase within a rotation are drawn afresh for each interval."""
-    metrics = metrics.reshape(*metrics.shape[:3], turns, -1)
-    blocks = [log_sum(log_sum(metrics[:, start:start + interval].sum(axis=1), -1), 1)
-              for start in range(0, metrics.shape[1], interval)]
-    return log_sum(sum(blocks), -1)
+def redrawn(metrics, parts, interval):
+    """The gain stays in one of `parts` of its values, and is drawn afresh for each interval."""
+    metrics = metrics.reshape(*metrics.shape[:2], parts, -1)
+    return log_sum(sum(log_sum(metrics[:, start:start + interval].sum(axis=1), -1)
+                       for start in range(0, metrics.shape[1], interval)), -1)
 
 
 def pruned(odds):
@@ -190,7 +188,7 @@ def test_markov_chain_for_fading(boxplus):
 @pytest.mark.parametrize("mod, interval", zip(DIFFERENTIAL, [4, 2, 3, 1]))
 def test_algorithm_1_for_phase(boxplus, mod, interval):
     block = Block(boxplus, mod, turned)
-    metrics = block.metrics(circle(4 * rotations(mod)))[:, :, None]
+    metrics = block.metrics(circle(4 * rotations(mod)))
     block.check(f"multi-trellis:1,phases=4,interval={interval}",
                 redrawn(metrics, rotations(mod), interval))
 
@@ -199,8 +197,8 @@ def test_algorithm_1_for_phase(boxplus, mod, interval):
 def test_algorithm_1_for_fading(boxplus, mod):
     block, fading = Block(boxplus, mod, turned), Fading(2, 16)
     metrics = block.metrics(fading.gains, fading.spreads)
-    block.check("multi-trellis:interval=3", redrawn(metrics.reshape(*metrics.shape[:2], 2, 16), 4, 3),
-                "--channel", "clarke:0.01", tolerance=0.03)
+    block.check("multi-trellis:interval=3", redrawn(metrics, 1, 3), "--channel", "clarke:0.01",
+                tolerance=0.03)
 
 
 def test_algorithm_2(boxplus):

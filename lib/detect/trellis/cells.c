@@ -87,10 +87,11 @@ bool bxp_cells_graph(const bxp_cells *cells, bxp_trellis_graph *graph, bxp_pool 
 
 void bxp_cells_redraw(const bxp_cells *cells, bxp_trellis_graph *graph, bxp_pool *pool)
 {
-    const unsigned count = bxp_cells_count(cells), rotations = cells->encoder->rotations;
+    const unsigned kept = cells->rings ? 1 : cells->encoder->rotations,
+                   count = graph->states / kept;
     graph->moves = bxp_pool_allocate(pool, (size_t)graph->states * count, sizeof *graph->moves);
     for (uint32_t from = 0; graph->moves && from < graph->states; from++)
-        for (uint32_t to = from % rotations; to < graph->states; to += rotations)
+        for (uint32_t to = from % kept; to < graph->states; to += kept)
             graph->moves[graph->move_count++] = (bxp_trellis_move){from, to, 1.0F / count};
 }
 

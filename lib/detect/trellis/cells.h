@@ -23,7 +23,8 @@ static inline unsigned bxp_cells_count(const bxp_cells *cells)
  * by side, starting anywhere; each of the others then says how their metrics mix. */
 bool bxp_cells_graph(const bxp_cells *cells, bxp_trellis_graph *graph, bxp_pool *pool);
 
-/* Algorithm 1: the gain is drawn afresh, so each state gets its mean over the cells. */
+/* Algorithm 1: the gain is drawn afresh, so each state gets its mean over the cells. A phase is
+ * drawn within one rotation; fading is drawn from the whole plane, which hides the rotation too. */
 void bxp_cells_redraw(const bxp_cells *cells, bxp_trellis_graph *graph, bxp_pool *pool);
 
 /* Markov chains, for Wiener phase noise of this deviation and for Clarke fading of this fD T. */
