@@ -50,7 +50,7 @@ static bool prepare(trellis_bench *bench, const trellis_settings *wanted, bench_
 {
     bxp_link_settings settings;
     bxp_link_defaults(&settings, sizeof settings);
-    settings.code = "named:de12-qc";
+    settings.code = "named:de-low-floor";
     settings.modulation = wanted->modulation;
     settings.channel = wanted->channel;
     settings.detector = wanted->detector;
