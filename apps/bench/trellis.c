@@ -163,9 +163,9 @@ const bench_case bench_trellis[] = {
      &(const trellis_settings){"de-qpsk", "phase-noise:10", "markov:engine=reference", 4}},
     {"scalar-equaliser", "trellis-equaliser by the reference", "Msymbol/s", measure_detector,
      &(const trellis_settings){"qpsk", "isi:1+2j+3+2j+1", "equaliser:engine=reference", 4}},
-    {"link-noncoherent", "DE-QPSK link, 8 phases, at 3.5 dB; 2 samples a symbol", "MS/s",
-     measure_receiver, &(const trellis_settings){"de-qpsk", "unknown-phase", "noncoherent:8", 3.5}},
-    {"link-markov", "the same in 10 degrees of phase noise, at 4.7 dB", "MS/s", measure_receiver,
-     &(const trellis_settings){"de-qpsk", "phase-noise:10", "markov:level=estimate", 4.7}},
+    {"link-noncoherent", "DE-QPSK link, 8 phases, at 4 dB; 2 samples a symbol", "MS/s",
+     measure_receiver, &(const trellis_settings){"de-qpsk", "unknown-phase", "noncoherent:8", 4}},
+    {"link-markov", "the same in 10 degrees of phase noise, at 4.9 dB", "MS/s", measure_receiver,
+     &(const trellis_settings){"de-qpsk", "phase-noise:10", "markov:level=estimate", 4.9}},
     {0},
 };

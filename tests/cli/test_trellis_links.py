@@ -36,6 +36,14 @@ def test_ten_degrees_of_phase_noise_at_5_db(boxplus, detector, works):
     assert result["frame_errors"] == (0 if works else 4)
 
 
+@pytest.mark.parametrize("channel", ["phase-noise:10", "clarke:0.01"])
+@pytest.mark.parametrize("detector", ["markov", "multi-trellis", "finite-memory"])
+def test_a_clean_signal_does_not_make_a_detector_too_sure(boxplus, channel, detector):
+    result = simulate(boxplus, *SHORT, "--mod", "de-qpsk", "--channel", channel, "--detector",
+                      detector, "--ebn0", 60)
+    assert result["frame_errors"] == 0
+
+
 def test_detector_passes_are_capped(boxplus):
     link = (*SHORT, "--mod", "de-qpsk", "--ebn0", 3.1)
     once = simulate(boxplus, *link, "--detector-passes", 1)

@@ -1,8 +1,11 @@
 #include "detect/trellis/detectors.h"
 
+#include <math.h>
+
 enum { USUAL_PERIOD = 3 };
 
 static const double USUAL_PHASE_NOISE = 5; /* degrees, where nothing says more */
+static const double LEAST_MISMATCH = 1e-3;
 
 const char *bxp_detector_for_memory(const bxp_detector *detector)
 {
@@ -26,6 +29,7 @@ void *bxp_trellis_detector_begin(bxp_detector *detector, size_t size)
     bxp_trellis_intake_init(&self->intake, detector->receive_antennas, detector->max_vectors,
                             &detector->pool);
     self->assumed = detector->channel;
+    self->highest_precision = INFINITY;
     detector->state_is_scratch = true;
     detector->uses_priors = true;
     detector->period = USUAL_PERIOD;
@@ -54,6 +58,16 @@ void bxp_trellis_detector_assume(bxp_detector *detector, bxp_spec *spec)
     if (self->estimates_level && (assumed->memory == BXP_MEMORY_FADING ||
                                   bxp_differential_of(detector->modulator)->inner_bits))
         bxp_spec_reject(spec, "level=estimate needs a steady envelope: PSK without fading");
+}
+
+void bxp_trellis_detector_limit_snr(bxp_detector *detector, bxp_spec *spec, unsigned symbols)
+{
+    bxp_trellis_detector *self = detector->state;
+    const double step =
+        self->assumed.memory == BXP_MEMORY_FADING ? 0 : self->assumed.phase_noise * M_PI / 180;
+    const double usual = -10 * log10(fmax(symbols * step * step, LEAST_MISMATCH));
+    self->highest_precision =
+        (float)pow(10, bxp_spec_number(spec, "max-snr", usual, -30, 120) / 10);
 }
 
 void bxp_trellis_detector_finish(bxp_detector *detector, bxp_spec *spec,
@@ -86,6 +100,10 @@ bxp_trellis_frame bxp_trellis_detector_frame(const bxp_detector *detector, const
     bxp_trellis_frame frame = bxp_trellis_take_in(&self->intake, &detector->observation);
     if (self->estimates_level)
         bxp_trellis_estimate_level(&frame);
+    const float highest = self->highest_precision;
+    frame.precision = BXP_MIN(frame.precision, highest);
+    for (size_t i = 0; frame.precisions && highest < INFINITY && i < frame.steps; i++)
+        self->intake.precisions[i] = BXP_MIN(frame.precisions[i], highest);
     frame.priors = priors;
     return frame;
 }

@@ -13,6 +13,7 @@ typedef struct bxp_trellis_detector {
     bxp_trellis_intake intake;
     bxp_channel_traits assumed;
     bool estimates_level;
+    float highest_precision;
 } bxp_trellis_detector;
 
 /* Makes a zeroed state of `size` bytes, or gives NULL. */
@@ -20,6 +21,10 @@ void *bxp_trellis_detector_begin(bxp_detector *detector, size_t size);
 
 /* Reads the keys that tell a noncoherent detector of its channel: phase-noise, doppler, level. */
 void bxp_trellis_detector_assume(bxp_detector *detector, bxp_spec *spec);
+
+/* Reads max-snr, the highest SNR that it will assume. A detector that takes the phase as steady
+ * for `symbols` symbols must count the drift as noise, or it is sure of wrong answers. */
+void bxp_trellis_detector_limit_snr(bxp_detector *detector, bxp_spec *spec, unsigned symbols);
 
 /* Reads the keys `overlap` and `engine`, and makes the engine unless there has been a fault. */
 void bxp_trellis_detector_finish(bxp_detector *detector, bxp_spec *spec,

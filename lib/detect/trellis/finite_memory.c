@@ -48,6 +48,7 @@ static void init(bxp_detector *detector, bxp_spec *spec)
     const bxp_differential *encoder = bxp_differential_of(detector->modulator);
     const unsigned order = bxp_trellis_detector_count(
         spec, "order", USUAL_BRANCH_BITS / encoder->bits, MAX_ORDER / encoder->bits);
+    bxp_trellis_detector_limit_snr(detector, spec, order);
     const bool fades = self->base.assumed.memory == BXP_MEMORY_FADING;
     bxp_trellis_graph graph = {.states = 1U << (order - 1) * encoder->bits,
                                .input_bits = encoder->bits,

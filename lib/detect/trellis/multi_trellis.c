@@ -63,6 +63,7 @@ static void init_markov(bxp_detector *detector, bxp_spec *spec)
         bxp_cells_fade(&cells, assumed(detector)->doppler, &graph, &detector->pool);
     else
         bxp_cells_diffuse(&cells, assumed(detector)->phase_noise, &graph, &detector->pool);
+    bxp_trellis_detector_limit_snr(detector, spec, 0);
     const double overlap = fmin(fmax(coherence(detector), SHORTEST_OVERLAP), LONGEST_OVERLAP);
     bxp_trellis_detector_finish(detector, spec, &graph, (size_t)overlap);
 }
@@ -91,6 +92,7 @@ static void init_multi_trellis(bxp_detector *detector, bxp_spec *spec)
         return;
     graph.mix_interval =
         bxp_spec_integer(spec, "interval", usual_interval(detector, algorithm), 1, MAX_INTERVAL);
+    bxp_trellis_detector_limit_snr(detector, spec, graph.mix_interval);
     if (algorithm == 1)
         bxp_cells_redraw(&cells, &graph, &detector->pool);
     bxp_trellis_detector_finish(detector, spec, &graph, SHORTEST_OVERLAP);
