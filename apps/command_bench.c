@@ -7,6 +7,7 @@ static const bench_case *const tables[] = {
     bench_decoders,
     bench_detectors,
     bench_modem,
+    bench_trellis,
 };
 
 typedef struct bench_request {

@@ -4,6 +4,8 @@
 
 #include "core/memory.h"
 
+#define DE12 "rate=1/2,lambda=2:0.5473+3:0.0116+4:0.4411,rho=3:0.3157+4:0.2259+8:0.0273+15:0.4311"
+
 static const bxp_named_code codes[] = {
     {"named:awgn-ldpc", "LDPC, rate 1/2, n = 100000, fitted to the EXIT curve of BPSK",
      "ldpc:n=100000,rate=1/2,dv=2:0.508+4:0.419+18:0.073,dc=8"},
@@ -129,6 +131,14 @@ static const bxp_named_code codes[] = {
      "scldgm:k=500,rate=500/952,p=0.035,d1=3,d2=5,dp=26"},
     {"named:3x1-ld-p36", "SCLDGM, rate 500/928, k = 500, for 3x1 LD QPSK, 36 pilots",
      "scldgm:k=500,rate=500/928,p=0.03,d1=3,d2=5,dp=32"},
+    {"named:regular", "(3,6) LDPC, rate 1/2, n = 6000", "ldpc:n=6000,rate=1/2,dv=3,dc=6"},
+    {"named:regular-qc", "quasi-cyclic (3,6) LDPC, rate 1/2, n = 8192",
+     "ldpc:n=8192,z=64,rate=1/2,dv=3,dc=6"},
+    {"named:de12", "LDPC, rate 1/2, n = 6000, for DE-QPSK", "ldpc:n=6000," DE12},
+    {"named:de12-qc", "quasi-cyclic LDPC, rate 1/2, n = 8192, for DE-BPSK and DE-QPSK",
+     "ldpc:n=8192,z=64," DE12},
+    {"named:de-low-floor", "as de12-qc, with fewer bits of degree 2 and so a lower error floor",
+     "ldpc:n=8192,z=64,rate=1/2,dv=2:0.48+3:0.42+4:0.1"},
 };
 
 const bxp_named_code *bxp_named_code_at(size_t index)
