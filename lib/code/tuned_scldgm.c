@@ -86,15 +86,13 @@ static uint32_t circulant_size(uint32_t k, uint32_t least_columns)
     return z;
 }
 
-/* A column meets each inner row at most once. */
-static bxp_profile inner_profile(const tuned_profile *tuned, uint32_t columns, uint32_t inner_rows)
+/* Below the lowest rate, degrees grow with the length, so that the checks keep their width.
+ * A column meets each inner row at most once. */
+static uint32_t fit_degree(uint64_t degree, const tuned_profile *tuned, uint64_t k, uint64_t n,
+                           uint32_t inner_rows)
 {
-    bxp_profile profile = {0};
-    for (; profile.count < TERMS && tuned->d2[profile.count].columns; profile.count++) {
-        profile.degree[profile.count] = BXP_MIN(tuned->d2[profile.count].degree, inner_rows);
-        profile.fraction[profile.count] = (double)tuned->d2[profile.count].columns / columns;
-    }
-    return profile;
+    const uint64_t stretched = degree * n * tuned->rate[0] / (k * tuned->rate[1]);
+    return BXP_MIN(BXP_MIN(BXP_MAX(degree, stretched), inner_rows), BXP_PROFILE_MAX_DEGREE);
 }
 
 bxp_code *bxp_tuned_scldgm(uint32_t k, uint32_t n, uint64_t seed, bxp_error *error)
@@ -121,7 +119,12 @@ bxp_code *bxp_tuned_scldgm(uint32_t k, uint32_t n, uint64_t seed, bxp_error *err
     design.layers[0].rows = outer_rows;
     design.layers[0].punctured = tuned->punctured;
     design.layers[0].degrees[0] = bxp_regular_profile(OUTER_DEGREE);
-    design.layers[1].degrees[0] = inner_profile(tuned, lengths->columns, inner_rows);
-    design.layers[1].degrees[1] = bxp_regular_profile(BXP_MIN(tuned->dp, inner_rows));
+    bxp_profile *d2 = &design.layers[1].degrees[0];
+    for (; d2->count < TERMS && tuned->d2[d2->count].columns; d2->count++) {
+        d2->degree[d2->count] = fit_degree(tuned->d2[d2->count].degree, tuned, k, n, inner_rows);
+        d2->fraction[d2->count] = (double)tuned->d2[d2->count].columns / lengths->columns;
+    }
+    design.layers[1].degrees[1] =
+        bxp_regular_profile(fit_degree(tuned->dp, tuned, k, n, inner_rows));
     return bxp_layered_code(&design, error);
 }
