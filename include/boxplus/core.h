@@ -51,8 +51,8 @@ typedef struct bxp_cf32 {
 /* The library's version, as "major.minor.patch". */
 BXP_API const char *bxp_version(void);
 
-/* The SIMD level that new objects use: "avx512", "avx2" or "portable". It is the best that the
- * CPU has, unless the environment variable BOXPLUS_SIMD names a lower one. */
+/* The SIMD level that new objects use: "avx512", "avx2", "neon" or "portable". It is the best
+ * that the CPU has, unless the environment variable BOXPLUS_SIMD names a lower one. */
 BXP_API const char *bxp_simd_name(void);
 
 BXP_END_DECLARATIONS

@@ -22,7 +22,12 @@ static bxp_simd_level hardware_level(void)
 
 const char *bxp_simd_level_name(bxp_simd_level level)
 {
+#ifdef __aarch64__
+    (void)level;
+    return "neon"; /* every such CPU has it, so it is the portable level there */
+#else
     return BXP_SIMD_PICK(level, "portable", "avx2", "avx512");
+#endif
 }
 
 bxp_simd_level bxp_simd_best(void)

@@ -82,9 +82,10 @@ SIMD_INLINE void float_rows(const bxp_check_work *work, float_rule *apply)
     for (size_t row = 0; row < work->row_count; row++) {
         const size_t degree = work->rows[row].degree, mirror = work->rows[row].mirror;
         vf32 *inputs = work->scratch, *magnitudes = inputs + degree;
+        const vf32 *old_messages = bxp_old_messages(work->no_messages, messages);
         vi32 signs = {0};
         for (size_t i = 0; i < degree; i++) {
-            inputs[i] = (vf32)bytes_load(posteriors + edges[i].read) - messages[i];
+            inputs[i] = (vf32)bytes_load(posteriors + edges[i].read) - old_messages[i];
             magnitudes[i] = vf_abs(inputs[i]);
             signs ^= (vi32)inputs[i];
         }

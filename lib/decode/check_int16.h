@@ -30,12 +30,13 @@ SIMD_INLINE void int16_row(const bxp_check_work *work, const bxp_plan_row *row,
 {
     const size_t degree = row->degree, mirror = row->mirror;
     char *posteriors = work->posteriors;
+    const vi16 *old_messages = bxp_old_messages(work->no_messages, messages);
     vi16 *old = work->scratch, *limited = old + degree, *before = limited + degree;
     const vi16 limit = (int16_t)work->rule->message_limit - (vi16){0};
 
     for (size_t i = 0; i < degree; i++) {
         old[i] = (vi16)bytes_load(posteriors + edges[i].read);
-        limited[i] = i16_max(i16_min(i16_subtract(old[i], messages[i]), limit), -limit);
+        limited[i] = i16_max(i16_min(i16_subtract(old[i], old_messages[i]), limit), -limit);
         before[i] = i == 0   ? limit
                     : i == 1 ? limited[0]
                              : int16_boxplus(before[i - 1], limited[i - 1]);
@@ -46,8 +47,9 @@ SIMD_INLINE void int16_row(const bxp_check_work *work, const bxp_plan_row *row,
         const vi16 message = last ? before[i] : i == 0 ? after : int16_boxplus(before[i], after);
         if (i > 0)
             after = last ? limited[i] : int16_boxplus(after, limited[i]);
-        const vi16 posterior = i16_add(old[i], message - messages[i]);
-        messages[i] += posterior - old[i]; /* only what fitted; check_int8.h says why */
+        const vi16 posterior = i16_add(old[i], message - old_messages[i]);
+        /* Only what fitted is stored; check_int8.h says why. */
+        messages[i] = old_messages[i] + (posterior - old[i]);
         bytes_store(posteriors + edges[i].write, (vu8)posterior);
         bytes_store(posteriors + mirror + edges[i].write, (vu8)posterior);
     }

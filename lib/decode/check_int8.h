@@ -25,6 +25,7 @@ typedef struct int8_row {
     size_t degree;
     const bxp_plan_edge *edges;
     char *posteriors;
+    const vu8 *old_messages;
     vu8 *messages, *inputs, *before;
 } int8_row;
 
@@ -72,7 +73,7 @@ SIMD_INLINE vu8 int8_soft_minimum(int8_row row, vu8 least, vu8 second)
 SIMD_INLINE vu8 int8_input(int8_row row, size_t edge)
 {
     row.before[edge] = bytes_load(row.posteriors + row.edges[edge].read);
-    return row.inputs[edge] = i8_subtract(row.before[edge], row.messages[edge]);
+    return row.inputs[edge] = i8_subtract(row.before[edge], row.old_messages[edge]);
 }
 
 SIMD_INLINE int8_replies int8_read(int8_row row)
@@ -99,7 +100,7 @@ SIMD_INLINE void int8_write_edges(int8_row row, int8_replies replies, size_t mir
         const vu8 input = row.inputs[i];
         const vu8 reply =
             u8_where_equal(i8_abs(input), replies.least, replies.to_least, replies.to_others);
-        const vu8 before = row.before[i], message = row.messages[i];
+        const vu8 before = row.before[i], message = row.old_messages[i];
         const vu8 posterior = i8_add(before, i8_negate_where(reply, input) - message);
         char *target = row.posteriors + row.edges[i].write;
         bytes_store(target, posterior);
@@ -129,12 +130,12 @@ SIMD_INLINE void int8_update(int8_row row, size_t degree, vu8 *scratch, const bx
         int8_write(row, replies, plan[0].mirror);
         return;
     }
-    const int8_row next = {degree,
-                           row.edges + degree,
-                           row.posteriors,
-                           row.messages + degree,
-                           scratch + 2 * degree,
-                           scratch + 3 * degree};
+    int8_row next = row;
+    next.edges += degree;
+    next.old_messages += degree;
+    next.messages += degree;
+    next.inputs += 2 * degree;
+    next.before += 2 * degree;
     const int8_replies next_replies = int8_read(next);
     int8_write(row, replies, plan[0].mirror);
     int8_write(next, next_replies, plan[1].mirror);
@@ -154,6 +155,7 @@ static void checks_int8(const bxp_check_work *work)
     for (const bxp_plan_row *plan = work->rows, *end = plan + work->row_count; plan < end;) {
         const size_t degree = plan->degree;
         const bool pair = plan->pairs && plan + 1 < end;
+        row.old_messages = bxp_old_messages(work->no_messages, row.messages);
         switch (degree) {
 #if HAS_TABLE_LOOKUP
             UNROLLED_CASE(3)

@@ -19,8 +19,9 @@ struct bxp_decoder {
     bxp_engine engine;
     bxp_positions sent, information;
     char *channel, *posteriors; /* tables */
-    bool posteriors_current;
-    char *row, *listed; /* scratch: one table row, and one element for each bit sent */
+    size_t current;             /* how many variables of `posteriors` are up to date */
+    size_t information_end;     /* one past the last information variable */
+    char *row, *listed;         /* scratch: one table row, and one element for each bit sent */
     /* Only where some variable is sent more than once. */
     float *totals; /* scratch: the sum of each variable's LLRs */
     float *others; /* for each frame and bit sent, the LLRs of the other copies */
@@ -52,6 +53,8 @@ static bool allocate_tables(bxp_decoder *decoder)
     const size_t bytes = engine->rule.element_bytes;
     bxp_pool *pool = &decoder->pool;
 
+    for (size_t i = 0; i < code->k; i++)
+        decoder->information_end = BXP_MAX(decoder->information_end, code->information[i] + 1);
     decoder->sent = bxp_positions_build(code->sent, code->n, bytes, pool);
     decoder->information = bxp_positions_build(code->information, code->k, bytes, pool);
     decoder->channel = bxp_engine_allocate_table(engine, pool);
@@ -183,7 +186,7 @@ bxp_status bxp_decoder_load(bxp_decoder *decoder, const float *llrs, size_t fram
     for (size_t frame = 0; frame < frames; frame++)
         take_channel(decoder, llrs, frame);
     bxp_engine_start(&decoder->engine, decoder->channel, frames);
-    decoder->posteriors_current = false;
+    decoder->current = 0;
     return BXP_OK;
 }
 
@@ -191,18 +194,24 @@ bool bxp_decoder_iterate(bxp_decoder *decoder, unsigned iterations, bxp_frame_re
 {
     bxp_engine *engine = &decoder->engine;
     bxp_engine_iterate(engine, iterations);
-    decoder->posteriors_current = false;
+    decoder->current = 0;
     if (results)
         memcpy(results, engine->results, engine->frames * sizeof *results);
     return engine->running == 0;
 }
 
+static char *first_posteriors(bxp_decoder *decoder, size_t frame, size_t variables)
+{
+    if (decoder->current < variables) {
+        bxp_engine_get_posteriors(&decoder->engine, variables, decoder->posteriors);
+        decoder->current = variables;
+    }
+    return row_of(decoder, decoder->posteriors, frame);
+}
+
 static char *posteriors_of(bxp_decoder *decoder, size_t frame)
 {
-    if (!decoder->posteriors_current)
-        bxp_engine_get_posteriors(&decoder->engine, decoder->posteriors);
-    decoder->posteriors_current = true;
-    return row_of(decoder, decoder->posteriors, frame);
+    return first_posteriors(decoder, frame, decoder->code->graph.variables);
 }
 
 void bxp_decoder_update(bxp_decoder *decoder, const float *llrs)
@@ -228,7 +237,8 @@ void bxp_decoder_information(bxp_decoder *decoder, uint8_t *information)
     const bxp_engine *engine = &decoder->engine;
     const size_t k = decoder->code->k;
     for (size_t frame = 0; frame < engine->frames; frame++) {
-        bxp_positions_gather(&decoder->information, posteriors_of(decoder, frame), decoder->listed);
+        const char *row = first_posteriors(decoder, frame, decoder->information_end);
+        bxp_positions_gather(&decoder->information, row, decoder->listed);
         engine->kernels->to_bits(&engine->rule, decoder->listed, k, information + frame * k);
     }
 }

@@ -63,6 +63,8 @@ bxp_status bxp_engine_init(bxp_engine *engine, const bxp_code *code, const bxp_r
     engine->messages = bxp_pool_allocate(pool, plan->edge_count, vector_bytes);
     engine->scratch =
         bxp_pool_allocate(pool, BXP_SCRATCH_VECTORS_PER_EDGE * plan->max_degree, vector_bytes);
+    engine->zeros =
+        bxp_pool_allocate(pool, 2 * plan->max_degree, vector_bytes); /* a pair of rows */
     if (engine->across_frames)
         engine->settled = bxp_pool_allocate(pool, plan->columns + tile_slack, vector_bytes);
     return pool->failed ? bxp_fail_memory(error) : BXP_OK;
@@ -98,15 +100,17 @@ void bxp_engine_set_posteriors(bxp_engine *engine, const char *table)
         engine->kernels->fill_slots(plan, table, engine->posteriors);
 }
 
-void bxp_engine_get_posteriors(bxp_engine *engine, char *table)
+void bxp_engine_get_posteriors(bxp_engine *engine, size_t variables, char *table)
 {
     const bxp_plan *plan = &engine->plan;
+    const size_t bytes = variables * engine->rule.element_bytes;
     settle(engine, engine->running);
     if (engine->across_frames)
-        bxp_transpose(engine->settled, plan->vector_bytes, plan->columns, engine->frames,
+        bxp_transpose(engine->settled, plan->vector_bytes, variables, engine->frames,
                       engine->rule.element_bytes, table, engine->row_bytes);
     else
-        engine->kernels->read_slots(plan, engine->posteriors, table);
+        engine->kernels->read_slots(plan, engine->posteriors,
+                                    bxp_divide_up(bytes, plan->column_bytes), table);
 }
 
 void bxp_engine_start(bxp_engine *engine, const char *channel, size_t frames)
@@ -114,7 +118,7 @@ void bxp_engine_start(bxp_engine *engine, const char *channel, size_t frames)
     engine->frames = frames;
     engine->running = UINT64_MAX >> (BXP_MAX_BATCH - frames);
     memset(engine->results, 0, frames * sizeof *engine->results);
-    memset(engine->messages, 0, engine->plan.edge_count * engine->plan.vector_bytes);
+    engine->fresh = true;
     bxp_engine_set_posteriors(engine, channel);
 }
 
@@ -131,6 +135,7 @@ static void run_step(bxp_engine *engine, const bxp_plan_step *step)
             .posteriors = engine->posteriors,
             .messages = engine->messages + step->first_edge * plan->vector_bytes,
             .scratch = engine->scratch,
+            .no_messages = engine->fresh ? engine->zeros : NULL,
         });
         break;
     case BXP_STEP_MERGE:
@@ -171,6 +176,7 @@ void bxp_engine_iterate(bxp_engine *engine, unsigned iterations)
     for (; iterations > 0 && engine->running; iterations--) {
         for (size_t i = 0; i < engine->plan.step_count; i++)
             run_step(engine, &engine->plan.steps[i]);
+        engine->fresh = false;
         const uint64_t converged = test_convergence(engine);
         for (uint64_t left = engine->running; left; left &= left - 1) {
             const int frame = __builtin_ctzll(left);

@@ -18,10 +18,11 @@ typedef struct bxp_engine {
     const bxp_decode_kernels *kernels;
     bool across_frames;
     size_t batch, row_bytes;
-    char *posteriors, *messages, *scratch;
+    char *posteriors, *messages, *scratch, *zeros;
     char *settled; /* across frames: each lane's posteriors as they were when it converged */
 
     size_t frames;
+    bool fresh;       /* no iteration has run, and the messages count as 0 */
     uint64_t running; /* a bit for each frame that has not converged */
     bxp_frame_result results[BXP_MAX_BATCH];
 } bxp_engine;
@@ -38,7 +39,8 @@ char *bxp_engine_allocate_table(const bxp_engine *engine, bxp_pool *pool);
 void bxp_engine_start(bxp_engine *engine, const char *channel, size_t frames);
 void bxp_engine_iterate(bxp_engine *engine, unsigned iterations);
 
-void bxp_engine_get_posteriors(bxp_engine *engine, char *table);
+/* Fills at least the first `variables` elements of each row. */
+void bxp_engine_get_posteriors(bxp_engine *engine, size_t variables, char *table);
 void bxp_engine_set_posteriors(bxp_engine *engine, const char *table);
 
 #endif

@@ -44,6 +44,8 @@ SIMD_INLINE vu8 bytes_select(vu8 mask, vu8 if_set, vu8 otherwise)
  */
 #if VECTOR_BYTES > 16
 #include "decode/integer_vectors_x86.h"
+#elif defined(__aarch64__)
+#include "decode/integer_vectors_neon.h"
 #else
 #include "decode/integer_vectors_portable.h"
 #endif

@@ -15,7 +15,14 @@ typedef struct bxp_check_work {
     char *posteriors;
     void *messages; /* one vector an edge */
     void *scratch;  /* for the widest row */
+    /* In a frame's first iteration, zeros to read in place of each row's messages; else NULL. */
+    const void *no_messages;
 } bxp_check_work;
+
+static inline const void *bxp_old_messages(const void *no_messages, const void *messages)
+{
+    return no_messages ? no_messages : messages;
+}
 
 /* Arrays of elements need no alignment, but must have a vector of slack on either side. */
 typedef struct bxp_decode_kernels {
@@ -32,7 +39,7 @@ typedef struct bxp_decode_kernels {
 
     /* Quasi-cyclic: between the columns in their own order and their slots. */
     void (*fill_slots)(const bxp_plan *plan, const char *columns, char *posteriors);
-    void (*read_slots)(const bxp_plan *plan, const char *posteriors, char *columns);
+    void (*read_slots)(const bxp_plan *plan, const char *posteriors, size_t count, char *columns);
 
     /* Across frames: copies the bytes of each vector that have their bit set in `lanes`. */
     void (*copy_lanes)(const char *source, size_t vectors, uint64_t lanes, char *target);

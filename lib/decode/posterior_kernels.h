@@ -105,9 +105,9 @@ static void fill_slots(const bxp_plan *plan, const char *columns, char *posterio
 }
 
 /* A column's last vector may run into the next column, which is written after it. */
-static void read_slots(const bxp_plan *plan, const char *posteriors, char *columns)
+static void read_slots(const bxp_plan *plan, const char *posteriors, size_t count, char *columns)
 {
-    const size_t bytes = plan->column_bytes, slot_bytes = plan->slot_bytes, count = plan->columns;
+    const size_t bytes = plan->column_bytes, slot_bytes = plan->slot_bytes;
     const uint32_t *rotations = plan->rest_rotation;
     for (size_t column = 0; column < count; column++, columns += bytes, posteriors += slot_bytes) {
         const size_t rotation = rotations[column];
