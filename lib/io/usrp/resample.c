@@ -93,14 +93,12 @@ static bool make_filters(resampler *self)
     const double narrowing = fmin(self->ratio, 1);
     const unsigned half_length = (unsigned)ceil(HALF_LENGTH / narrowing);
     self->length = 2 * half_length;
-    for (size_t channel = 0; channel < self->channels; channel++) {
-        self->filters[channel] =
-            resamp_crcf_create((float)self->ratio, half_length, (float)(CUTOFF * narrowing),
-                               STOP_BAND_DB, (unsigned)(PHASES * narrowing));
-        if (!self->filters[channel])
-            return false;
-    }
-    return true;
+    self->filters[0] =
+        resamp_crcf_create((float)self->ratio, half_length, (float)(CUTOFF * narrowing),
+                           STOP_BAND_DB, (unsigned)(PHASES * narrowing));
+    for (size_t channel = 1; channel < self->channels && self->filters[channel - 1]; channel++)
+        self->filters[channel] = resamp_crcf_copy(self->filters[0]); /* designing one is slow */
+    return self->filters[self->channels - 1];
 }
 
 bxp_status bxp_resample_attach(bxp_endpoint *endpoint, double transport_rate, size_t block,

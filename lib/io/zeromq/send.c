@@ -55,9 +55,12 @@ static bool send_items(sender *self, const uint8_t *bytes, size_t count)
 static bool publish(sender *self, const uint8_t *bytes, size_t count)
 {
     bxp_zeromq *peer = &self->peer;
+    /* The subscription of a peer that has left ends only after a word with ZeroMQ's thread. */
+    if (bxp_zeromq_wait(peer, 0) && !self->drops)
+        bxp_zeromq_wait(peer, BXP_WAIT_SLICE);
     for (uint8_t joins; zmq_recv(peer->socket, &joins, 1, ZMQ_DONTWAIT) > 0;)
         self->subscriptions += joins == 1 ? 1 : joins == 0 ? -1 : 0;
-    if (self->subscriptions <= 0 && !self->drops) {
+    if ((self->subscriptions <= 0 || peer->peers == 0) && !self->drops) {
         bxp_zeromq_wait(peer, BXP_WAIT_SLICE);
         errno = EAGAIN;
         return false;
