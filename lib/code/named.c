@@ -35,7 +35,7 @@ static const bxp_named_code codes[] = {
     {"named:2x1-ldpc", "LDPC, rate 1/2, n = 100000, for 2x1 QPSK",
      "ldpc:n=100000,rate=1/2,dv=2:0.4804+3:0.4552+26:0.0644,dc=8"},
     {"named:4x1-ldpc", "LDPC, rate 1/2, n = 100000, for 4x1 QPSK",
-     "ldpc:n=100000,rate=1/2,dv=2:0.9415+16:0.0548+200:0.0037,dc=7"},
+     "ldpc:n=100000,rate=1/2,dv=2:0.9415+16:0.0548+200:0.0037,dc=7,girth=4"},
     {"named:4x2-ldpc", "LDPC, rate 1/2, n = 100000, for 4x2 QPSK",
      "ldpc:n=100000,rate=1/2,dv=2:0.6978+3:0.2612+20:0.041,dc=6"},
     {"named:4x3-ldpc", "LDPC, rate 1/2, n = 100000, for 4x3 QPSK",
