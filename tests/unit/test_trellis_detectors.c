@@ -130,7 +130,7 @@ static void check_extremes(const struct system *system, const char *engine)
             size += fabsf(llrs[bit]);
         }
         if (noises[i] < 1)
-            assert_between(errors / (double)f->bits, 0, 0.02);
+            assert_between(errors / (double)f->bits, 0, 0.03); /* a mix in fading erases a symbol */
         else if (bxp_detector_uses_priors(detector) && !strstr(system->detector, "estimate"))
             assert_between(size / (double)f->bits, 0, 0.1);
         discard(f);

@@ -19,8 +19,12 @@ static bool allocate_lists(bxp_trellis_lists *lists, size_t states, size_t entri
 /* A counting sort: state s is counted in starts[s + 2], and then filled through starts[s + 1]. */
 static void accumulate(bxp_trellis_lists *lists, size_t states)
 {
-    for (size_t state = 0; state < states; state++)
+    lists->each = lists->starts[2];
+    for (size_t state = 0; state < states; state++) {
+        if (lists->starts[state + 2] != lists->each)
+            lists->each = 0;
         lists->starts[state + 2] += lists->starts[state + 1];
+    }
 }
 
 static struct bxp_trellis_entry *append(bxp_trellis_lists *lists, size_t state)

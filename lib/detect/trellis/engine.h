@@ -42,6 +42,7 @@ extern const bxp_trellis_kernels bxp_trellis_reference, bxp_trellis_portable, bx
 /* Entries grouped by state: those of state s are from starts[s] to starts[s + 1]. */
 typedef struct bxp_trellis_lists {
     uint32_t *starts;
+    uint32_t each; /* the entries of a state, if all have as many; otherwise 0 */
     struct bxp_trellis_entry {
         uint32_t state; /* at the other end */
         union {

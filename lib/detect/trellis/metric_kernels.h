@@ -131,23 +131,48 @@ SIMD_INLINE vf32 measure(const windows *w, ptrdiff_t t, vf32 *restrict metrics)
     return largest_of(metrics, graph->outputs);
 }
 
-/* e^x for x <= 0, to a relative 1e-5, at half the cost of vf_exp; it stops at 2^-125. */
-SIMD_INLINE vf32 quick_exp(vf32 x)
+/* 2^x for x <= 0, to a relative 8e-5, at half the cost of vf_exp; it stops at 2^-125. */
+SIMD_INLINE vf32 quick_exp2(vf32 x)
 {
-    static const float powers_of_two[] = {0.99999925F, 0.69312181F, 0.24024745F, 0.05591786F,
-                                          0.00957010F};
+    static const float near_zero[] = {0.99992807F, 0.69326099F, 0.24261112F, 0.05517167F};
     const vf32 shifter = vf_splat(0x1.8p23F);
-    const vf32 octaves = vf_max(x * (float)M_LOG2E, vf_splat(-125)), shifted = octaves + shifter;
-    const vf32 fraction = polynomial(octaves - (shifted - shifter), powers_of_two, 5);
+    const vf32 octaves = vf_max(x, vf_splat(-125)), shifted = octaves + shifter;
+    const vf32 fraction = polynomial(octaves - (shifted - shifter), near_zero, 4);
     return (vf32)((vu32)fraction + ((vu32)shifted << 23));
+}
+
+/* values = e^(scale (values - best)) */
+SIMD_INLINE void exponentiate(vf32 *values, size_t count, vf32 best, vf32 scale)
+{
+    scale *= (float)M_LOG2E;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        values[i] = quick_exp2((values[i] - best) * scale);
+}
+
+/* The commonest metric, in two passes in place of three. */
+SIMD_INLINE vf32 weigh_points(const bxp_trellis_graph *graph, sample seen,
+                              vf32 *restrict likelihoods)
+{
+    const size_t outputs = graph->outputs;
+    const bxp_cf32 *points = graph->points;
+    vf32 least = vf_splat(INFINITY);
+#pragma GCC unroll 4
+    for (size_t output = 0; output < outputs; output++) {
+        likelihoods[output] = squared_distance(seen.value, points[output]);
+        least = vf_min(least, likelihoods[output]);
+    }
+    exponentiate(likelihoods, outputs, least, -seen.precision);
+    return -seen.precision * least;
 }
 
 /* Likelihoods over the largest, whose logarithm it gives. */
 static vf32 weigh(const windows *w, ptrdiff_t t, vf32 *restrict likelihoods)
 {
+    if (w->graph->metric == BXP_METRIC_DISTANCE && w->graph->span == 1)
+        return weigh_points(w->graph, w->samples[t], likelihoods);
     const vf32 best = measure(w, t, likelihoods);
-    for (size_t output = 0, outputs = w->graph->outputs; output < outputs; output++)
-        likelihoods[output] = quick_exp(likelihoods[output] - best);
+    exponentiate(likelihoods, w->graph->outputs, best, vf_splat(1));
     return best;
 }
 

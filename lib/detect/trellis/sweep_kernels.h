@@ -8,7 +8,8 @@
 enum { MAX_INPUTS = 1 << BXP_TRELLIS_MAX_INPUT_BITS };
 
 /* Sets one lane to certainty of `state`, or for any state to equal odds. */
-static void pin(vf32 *row, uint32_t states, int lane, int32_t state, float present, float absent)
+SIMD_INLINE void pin(vf32 *row, uint32_t states, int lane, int32_t state, float present,
+                     float absent)
 {
     const vi32 chosen = lane_numbers() == lane;
     for (int32_t s = 0; lane >= 0 && s < (int32_t)states; s++)
@@ -24,20 +25,38 @@ SIMD_INLINE void fill(vf32 *row, size_t count, float value)
 SIMD_INLINE void rescale(const vf32 *row, size_t count, vf32 sum, vf32 *scaled)
 {
     const vf32 factor = BXP_TRELLIS_SCALE / sum;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++)
         scaled[i] = row[i] * factor;
+}
+
+/* The loops over a state's entries unroll where `each` is a constant other than 0. */
+SIMD_INLINE size_t entries_of(const bxp_trellis_lists *lists, size_t state, size_t each)
+{
+    return each ? each : lists->starts[state + 1] - lists->starts[state];
+}
+
+SIMD_INLINE void add_moves(const bxp_trellis_lists *moves, size_t each, size_t states,
+                           const vf32 *row, vf32 *restrict mixed)
+{
+    const struct bxp_trellis_entry *move = moves->entries;
+    for (size_t state = 0; state < states; state++) {
+        vf32 sum = vf_splat(-0.0F);
+        for (size_t left = entries_of(moves, state, each); left > 0; left--, move++)
+            sum += row[move->state] * move->weight;
+        mixed[state] = sum;
+    }
 }
 
 static void follow_moves(const bxp_trellis_lists *moves, size_t states, const vf32 *row,
                          vf32 *restrict mixed)
 {
-    const struct bxp_trellis_entry *move = moves->entries;
-    for (size_t state = 0; state < states; state++) {
-        vf32 sum = {0};
-        for (const void *end = moves->entries + moves->starts[state + 1]; move != end; move++)
-            sum += row[move->state] * move->weight;
-        mixed[state] = sum;
-    }
+    if (moves->each == 3)
+        add_moves(moves, 3, states, row, mixed);
+    else if (moves->each == 5)
+        add_moves(moves, 5, states, row, mixed);
+    else
+        add_moves(moves, 0, states, row, mixed);
 }
 
 static void level_groups(const bxp_trellis_graph *graph, const vf32 *row, vf32 *restrict mixed)
@@ -76,23 +95,31 @@ SIMD_INLINE vf32 input_prior(const vf32 *bit_priors, unsigned bits, unsigned inp
     return product;
 }
 
-/* Gives the total. */
-SIMD_INLINE vf32 step_forward(const windows *w, unsigned bits, ptrdiff_t t, const vf32 *likelihoods,
-                              const vf32 *alpha, vf32 *restrict sums)
+SIMD_INLINE vf32 add_arrivals(const windows *w, size_t each, const vf32 *priors,
+                              const vf32 *likelihoods, const vf32 *alpha, vf32 *restrict sums)
 {
-    vf32 priors[MAX_INPUTS], total = {0};
-    for (unsigned input = 0; input < 1U << bits; input++)
-        priors[input] = input_prior(w->priors + 2 * t * bits, bits, input, bits);
     const bxp_trellis_lists arrivals = w->engine->arrivals;
     const struct bxp_trellis_entry *branch = arrivals.entries;
+    vf32 total = {0};
     for (size_t state = 0, states = w->graph->states; state < states; state++) {
         vf32 sum = vf_splat(BXP_TRELLIS_FLOOR);
-        for (const void *end = arrivals.entries + arrivals.starts[state + 1]; branch != end;
-             branch++)
+        for (size_t left = entries_of(&arrivals, state, each); left > 0; left--, branch++)
             sum += alpha[branch->state] * priors[branch->input] * likelihoods[branch->output];
         total += sums[state] = sum;
     }
     return total;
+}
+
+/* Gives the total. */
+SIMD_INLINE vf32 step_forward(const windows *w, unsigned bits, ptrdiff_t t, const vf32 *likelihoods,
+                              const vf32 *alpha, vf32 *restrict sums)
+{
+    vf32 priors[MAX_INPUTS];
+    for (unsigned input = 0; input < 1U << bits; input++)
+        priors[input] = input_prior(w->priors + 2 * t * bits, bits, input, bits);
+    if (w->engine->arrivals.each == 1U << bits)
+        return add_arrivals(w, 1U << bits, priors, likelihoods, alpha, sums);
+    return add_arrivals(w, 0, priors, likelihoods, alpha, sums);
 }
 
 SIMD_INLINE vf32 *likelihoods_at(const windows *w, ptrdiff_t t)

@@ -71,10 +71,10 @@ SIMD_INLINE vf32 load_within(const float *array, ptrdiff_t start, ptrdiff_t size
 {
     if (start >= 0 && start + VF_LANES <= size)
         return vf_load(array + start);
-    vf32 vector = {0};
+    float padded[VF_LANES] = {0};
     for (ptrdiff_t i = BXP_MAX(start, 0); i < BXP_MIN(start + VF_LANES, size); i++)
-        vector[i - start] = array[i];
-    return vector;
+        padded[i - start] = array[i];
+    return vf_load(padded);
 }
 
 /* rows[i][lane] = array[start + lane * stride + i] */
