@@ -8,8 +8,8 @@
 #include "support/mimo_scene.h"
 #include "support/simd_levels.h"
 
-/* The first few take too long on large vectors. */
-enum { COSTLY_DETECTORS = 3, SMALL_VECTOR_BITS = 12 };
+/* The first two refuse large vectors. */
+enum { COSTLY_DETECTORS = 2, SMALL_VECTOR_BITS = 12 };
 static const char *const detectors[] = {"app",       "max-log",    "ext-lsd:4", "sic-mmse",
                                         "ml-lsd:32", "map-lsd:32", "k-best:32"};
 

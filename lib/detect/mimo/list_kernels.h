@@ -10,6 +10,7 @@
 #define LIST_PRIOR_LIMIT 1e4F /* a list's costs include the priors, which must not swamp them */
 #define FAINT 1.0F            /* an LLR bound below which it replaces the clip */
 #define UNHEARD 1e-3F         /* and one below which nothing is worth searching for */
+#define NEGLIGIBLE 16.0F      /* a whole list that costs this much more adds under 5e-4 */
 
 /* The identity under the matrix adds a cost of |x|^2, which this takes out again. */
 static void plant_tree(const bxp_mimo *mimo, const vf32 *factor, const vf32 *priors,
@@ -30,7 +31,7 @@ static void plant_tree(const bxp_mimo *mimo, const vf32 *factor, const vf32 *pri
     }
 }
 
-static void find_list(const search_tree *tree, node *list)
+static void find_list(const search_tree *tree, vf32 ceiling, node *list)
 {
     const bxp_mimo *mimo = tree->mimo;
     search_k_best(tree, list);
@@ -39,7 +40,7 @@ static void find_list(const search_tree *tree, node *list)
     vi32 heard = {0};
     for (unsigned stream = 0; stream < mimo->model.streams; stream++)
         heard |= llr_bounds(mimo, tree->factor)[stream] > UNHEARD;
-    search_spheres(tree, heard, list);
+    search_spheres(tree, heard, ceiling, list);
 }
 
 SIMD_INLINE vi32 path_bit(const bxp_mimo *mimo, const path *from, unsigned layer, unsigned bit)
@@ -81,7 +82,33 @@ static void list_llrs(const bxp_mimo *mimo, const node *list, const vf32 *priors
         }
 }
 
-/* Each value of each bit gets its own list, which that bit's prior has no say in. */
+static vf32 least_cost(const bxp_mimo *mimo, const node *list)
+{
+    vf32 least = vf_splat(IMPOSSIBLE);
+    for (size_t i = 0; i < mimo->list_size; i++)
+        least = vf_min(least, list[i].cost);
+    return least;
+}
+
+/* Each value of the bit gets its own list, which the bit's prior must have no say in. The search
+ * for the unlikely value stops where the LLR would be clipped anyway. */
+static vf32 extrinsic_llr(const search_tree *unbiased, unsigned layer, unsigned bit, node *list)
+{
+    const bxp_mimo *mimo = unbiased->mimo;
+    search_k_best(unbiased, list);
+    const vf32 ceiling = least_cost(mimo, list) + (mimo->clip + NEGLIGIBLE);
+    vf32 costs[2][2];
+    for (unsigned value = 0; value < 2; value++) {
+        search_tree tree = *unbiased;
+        for (unsigned label = 0; label < mimo->labels; label++)
+            if (label_bit(label, bit, mimo->layer_bits) != value)
+                tree.label_costs[layer][label] = vf_splat(IMPOSSIBLE);
+        find_list(&tree, ceiling, list);
+        sum_sides(mimo, list, layer, bit, costs[value]);
+    }
+    return costs[1][1] - costs[0][0];
+}
+
 static void extrinsic_llrs(const bxp_mimo *mimo, const vf32 *factor, vf32 *priors, node *list,
                            vf32 *llrs)
 {
@@ -89,19 +116,11 @@ static void extrinsic_llrs(const bxp_mimo *mimo, const vf32 *factor, vf32 *prior
         for (unsigned bit = 0; bit < mimo->layer_bits; bit++) {
             const unsigned place = mimo->places[layer][bit];
             const vf32 prior = priors[place];
-            vf32 costs[2][2];
+            search_tree tree;
             priors[place] = vf_splat(0);
-            for (unsigned value = 0; value < 2; value++) {
-                search_tree tree;
-                plant_tree(mimo, factor, priors, &tree);
-                for (unsigned label = 0; label < mimo->labels; label++)
-                    if (label_bit(label, bit, mimo->layer_bits) != value)
-                        tree.label_costs[layer][label] = vf_splat(IMPOSSIBLE);
-                find_list(&tree, list);
-                sum_sides(mimo, list, layer, bit, costs[value]);
-            }
+            plant_tree(mimo, factor, priors, &tree);
             priors[place] = prior;
-            llrs[place] = costs[1][1] - costs[0][0];
+            llrs[place] = extrinsic_llr(&tree, layer, bit, list);
         }
 }
 
@@ -124,9 +143,8 @@ static void add_priors(const bxp_mimo *mimo, const node *kept, const vf32 *prior
 
 static void list_moments(const bxp_mimo *mimo, const node *list, moment_sums *sums)
 {
-    vf32 least = vf_splat(IMPOSSIBLE), x[BXP_MIMO_MAX_AXES];
-    for (size_t i = 0; i < mimo->list_size; i++)
-        least = vf_min(least, list[i].cost);
+    const vf32 least = least_cost(mimo, list);
+    vf32 x[BXP_MIMO_MAX_AXES];
     for (size_t i = 0; i < mimo->list_size; i++) {
         for (unsigned axis = 0; axis < mimo->axes; axis++)
             x[axis] = look_up(mimo->amplitudes[axis % mimo->layer_axes],
@@ -146,7 +164,7 @@ static void load_lists(bxp_mimo *mimo, const bxp_observation *seen)
             continue;
         search_tree tree;
         plant_tree(mimo, block_factor(mimo, first), no_priors, &tree);
-        find_list(&tree, kept_list(mimo, first));
+        find_list(&tree, vf_splat(INFINITY), kept_list(mimo, first));
     }
 }
 
@@ -166,7 +184,7 @@ static void detect_from_list(const bxp_mimo *mimo, size_t first, const vf32 *pri
     } else if (!list_a_side || sums) {
         search_tree tree;
         plant_tree(mimo, factor, known, &tree);
-        find_list(&tree, list);
+        find_list(&tree, vf_splat(INFINITY), list);
     }
     if (sums)
         list_moments(mimo, list, sums);

@@ -131,9 +131,9 @@ static void plant_sphere(const search_tree *tree, const vf32 *factor, sphere *se
     }
 }
 
-/* Replaces the lists of the lanes in `wanted`, which must be full, by the best that there are.
- * A search that runs past the node limit leaves its list as it was. */
-static void search_spheres(const search_tree *tree, vi32 wanted, node *list)
+/* Replaces the lists of the lanes in `wanted`, which must be full, by the best that there are up to
+ * a cost of `ceiling`. A search that runs past the node limit leaves its list as it was. */
+static void search_spheres(const search_tree *tree, vi32 wanted, vf32 ceiling, node *list)
 {
     const bxp_mimo *mimo = tree->mimo;
     vf32 factor[BXP_MIMO_MAX_ENTRIES], worst = vf_splat(0);
@@ -142,6 +142,7 @@ static void search_spheres(const search_tree *tree, vi32 wanted, node *list)
     const node_queue *leaves = &search.queues[0];
     for (size_t i = 0; i < mimo->list_size; i++)
         worst = vf_max(worst, list[i].cost);
+    worst = vf_min(worst, ceiling);
     for (int lane = 0; lane < VF_LANES; lane++) {
         if (!wanted[lane])
             continue;
@@ -160,8 +161,8 @@ static void search_spheres(const search_tree *tree, vi32 wanted, node *list)
             continue;
         if (leaves->count > mimo->list_size)
             trim_leaves(&search, mimo->list_size);
-        for (size_t i = 0; i < leaves->count; i++) {
-            list[i].cost[lane] = leaves->costs[i];
+        for (size_t i = 0; i < mimo->list_size; i++) {
+            list[i].cost[lane] = i < leaves->count ? leaves->costs[i] : IMPOSSIBLE;
             list[i].path.words[0][lane] = leaves->words[0][i];
             list[i].path.words[1][lane] = leaves->words[1][i];
         }
