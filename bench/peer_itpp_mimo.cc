@@ -18,7 +18,7 @@ struct Trial {
 // The hard sphere decoder takes the real model. Its radius starts at what the noise makes likely.
 Trial sphere(itpp::ND_UPAM &pam, int antennas, double n0)
 {
-    const itpp::cmat h = itpp::randn_c(antennas, antennas) * M_SQRT1_2;
+    const itpp::cmat h = M_SQRT1_2 * itpp::randn_c(antennas, antennas);
     const itpp::mat re = itpp::real(h), im = itpp::imag(h);
     const itpp::mat real =
         itpp::concat_vertical(itpp::concat_horizontal(re, -im), itpp::concat_horizontal(im, re));
