@@ -12,7 +12,10 @@ inputs:
 -   {domain: stream, dtype: byte}
 
 outputs:
--   {domain: stream, dtype: complex}
+-   label: out
+    domain: stream
+    dtype: complex
+    vlen: ${ link.transmit_antennas if link else 1 }
 
 asserts:
 - ${ link is None or hasattr(link, 'modulation') }

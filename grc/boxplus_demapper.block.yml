@@ -12,8 +12,8 @@ parameters:
     label: Detector
     dtype: string
     default: ''
-    options: ['', app, max-log]
-    option_labels: [automatic, app, max-log]
+    options: ['', app, max-log, sic-mmse, 'k-best:16', 'map-lsd:64']
+    option_labels: [automatic, app, max-log, sic-mmse, 'k-best:16', 'map-lsd:64']
 -   id: n0
     label: Noise N0
     dtype: real
@@ -25,10 +25,23 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: antennas
+    label: Antennas (TxR)
+    dtype: string
+    default: 1x1
+    options: [1x1, 1x2, 2x2, 4x4]
+    hide: ${ 'part' if antennas == '1x1' else 'none' }
 
 inputs:
--   {label: in, domain: stream, dtype: complex}
--   {label: channel, domain: stream, dtype: complex, hide: '${ not has_channel }'}
+-   label: in
+    domain: stream
+    dtype: complex
+    vlen: ${ int(antennas[-1]) }
+-   label: channel
+    domain: stream
+    dtype: complex
+    vlen: ${ int(antennas[-1]) * int(antennas[0]) }
+    hide: ${ not has_channel }
 
 outputs:
 -   {domain: stream, dtype: float}
@@ -39,7 +52,11 @@ asserts:
 templates:
     imports: from gnuradio import boxplus
     make: |-
-        boxplus.demapper(modulation=${modulation}, detector=${detector}, n0=${n0})
+        boxplus.demapper(
+            modulation=${modulation},
+            detector=${detector},
+            n0=${n0},
+            antennas=${antennas})
     callbacks:
     - set_n0(${n0})
 
@@ -52,5 +69,9 @@ documentation: >-
 
 
     Channel Input: the complex gain that each symbol met. Without it the gain is 1.
+
+
+    Antennas: with more than one, an item is a vector with a symbol for each, and the channel's is a
+    matrix, row by row.
 
 file_format: 1

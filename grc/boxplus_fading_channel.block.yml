@@ -19,6 +19,12 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: antennas
+    label: Antennas (TxR)
+    dtype: string
+    default: 1x1
+    options: [1x1, 1x2, 2x2, 4x4]
+    hide: ${ 'part' if antennas == '1x1' else 'none' }
 -   id: frame_length
     label: Frame Length
     dtype: int
@@ -31,11 +37,21 @@ parameters:
     hide: part
 
 inputs:
--   {domain: stream, dtype: complex}
+-   label: in
+    domain: stream
+    dtype: complex
+    vlen: ${ int(antennas[0]) }
 
 outputs:
--   {label: out, domain: stream, dtype: complex}
--   {label: channel, domain: stream, dtype: complex, hide: '${ not has_channel }'}
+-   label: out
+    domain: stream
+    dtype: complex
+    vlen: ${ int(antennas[-1]) }
+-   label: channel
+    domain: stream
+    dtype: complex
+    vlen: ${ int(antennas[-1]) * int(antennas[0]) }
+    hide: ${ not has_channel }
 
 asserts:
 - ${ n0 >= 0 }
@@ -48,6 +64,7 @@ templates:
         boxplus.fading_channel(
             channel=${channel},
             n0=${n0},
+            antennas=${antennas},
             frame_length=${frame_length},
             seed=${seed})
     callbacks:
@@ -58,7 +75,7 @@ documentation: >-
 
 
     Model: awgn does not fade. rayleigh draws a gain for each symbol, block:N for every N, and
-    quasi-static for each frame.
+    quasi-static for each frame. Any other channel of `boxplus sim` can be typed.
 
 
     Noise N0: the noise variance of a complex symbol, 10^(-Es/N0 in dB / 10).
@@ -68,5 +85,9 @@ documentation: >-
 
 
     Frame Length: the symbols that pass at once.
+
+
+    Antennas: with more than one, an item is a vector with a symbol for each, and the channel's is a
+    matrix, row by row.
 
 file_format: 1

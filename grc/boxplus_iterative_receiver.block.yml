@@ -20,8 +20,15 @@ parameters:
     hide: part
 
 inputs:
--   {label: in, domain: stream, dtype: complex}
--   {label: channel, domain: stream, dtype: complex, hide: '${ not has_channel }'}
+-   label: in
+    domain: stream
+    dtype: complex
+    vlen: ${ link.receive_antennas if link else 1 }
+-   label: channel
+    domain: stream
+    dtype: complex
+    vlen: ${ link.receive_antennas * link.transmit_antennas if link else 1 }
+    hide: ${ not has_channel }
 
 outputs:
 -   {domain: stream, dtype: byte}

@@ -75,11 +75,11 @@ documentation: >-
     Sample Rate: used only for times and hertz. A USRP source's rx_rate and rx_time tags replace it.
 
 
-    Symbol Output: the equalised symbols of each frame delivered, for a constellation display.
+    Symbol Output: the equalised symbols of each frame, decoded or not, for a constellation display.
 
 
-    Longest PDU: in bytes. A longer message, such as an endless stream, leaves in pieces marked
-    "partial". 0 gives a PDU for each frame.
+    Longest PDU: in bytes. A longer message leaves in pieces marked "partial". 0 gives a PDU for
+    each frame.
 
 
     Stats Interval: samples between dictionaries of counters on "stats". A Function Probe can also

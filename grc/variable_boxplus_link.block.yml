@@ -19,7 +19,18 @@ parameters:
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam]
+    options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, de-bpsk, de-qpsk, de-8psk, de-16qam]
+-   id: antennas
+    label: Antennas (TxR)
+    dtype: string
+    default: 1x1
+    options: [1x1, 1x2, 2x2, 4x4]
+    hide: ${ 'part' if antennas == '1x1' else 'none' }
+-   id: channel
+    label: Channel Model
+    dtype: string
+    default: ''
+    hide: ${ 'none' if channel else 'part' }
 -   id: interleaver
     label: Interleaver
     dtype: string
@@ -31,8 +42,8 @@ parameters:
     label: Detector
     dtype: string
     default: ''
-    options: ['', app, max-log]
-    option_labels: [automatic, app, max-log]
+    options: ['', app, max-log, sic-mmse, 'k-best:16', 'map-lsd:64']
+    option_labels: [automatic, app, max-log, sic-mmse, 'k-best:16', 'map-lsd:64']
 -   id: decoder
     label: Decoder
     dtype: string
@@ -47,12 +58,18 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: detector_passes
+    label: Detector Passes
+    dtype: int
+    default: '0'
+    hide: part
 
-value: ${ boxplus.link(code=code, modulation=modulation) }
+value: ${ boxplus.link(code=code, modulation=modulation, antennas=antennas) }
 
 asserts:
 - ${ 1 <= iterations <= 100000 }
 - ${ 0 <= detector_period <= 100000 }
+- ${ 0 <= detector_passes <= 100000 }
 
 templates:
     imports: from gnuradio import boxplus
@@ -60,11 +77,14 @@ templates:
         self.${id} = ${id} = boxplus.link(
             code=${code},
             modulation=${modulation},
+            antennas=${antennas},
+            channel=${channel},
             interleaver=${interleaver},
             detector=${detector},
             decoder=${decoder},
             iterations=${iterations},
-            detector_period=${detector_period})
+            detector_period=${detector_period},
+            detector_passes=${detector_passes})
 
 documentation: >-
     Describes a link once, for the blocks at both of its ends: the transmitter and receiver, or the
@@ -79,5 +99,12 @@ documentation: >-
 
     Detector Period: decoder iterations between detector passes. 0 reruns the detector wherever
     feedback helps; Max Iterations runs it once.
+
+
+    Detector Passes: the most for a frame; 0 for any number.
+
+
+    Channel Model: a channel with memory for the detector to expect, such as isi:1+2+1 or
+    phase-noise:10.
 
 file_format: 1

@@ -61,7 +61,7 @@ if(TARGET gnuradio-boxplus)
   set(package \${python_folder}/gnuradio/boxplus)
   find_libraries_from(boxplus_python lib/python3/dist-packages/gnuradio/boxplus)
   install(TARGETS boxplus_python DESTINATION ${package})
-  install(FILES ${PROJECT_SOURCE_DIR}/lib/gnuradio/__init__.py DESTINATION ${package})
+  install(FILES ${PROJECT_SOURCE_DIR}/lib/gnuradio/python/__init__.py DESTINATION ${package})
   set(CPACK_DEBIAN_PACKAGE_DEPENDS gnuradio)
 endif()
 
@@ -74,13 +74,14 @@ and blocks for GNU Radio, built on LDPC and LDGM codes.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON) # this also finds libuhd, through the virtual USRP
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 include(CPack)
 
 # A sanitized library cannot be linked into an ordinary program.
 if(BOXPLUS_TESTS AND NOT BOXPLUS_SANITIZE)
-  add_test(NAME install COMMAND ${BOXPLUS_PYTHON} -m pytest -q -rs ${PROJECT_SOURCE_DIR}/tests/install)
+  add_test(NAME install
+    COMMAND ${BOXPLUS_PYTHON} -m pytest -q -rs ${PROJECT_SOURCE_DIR}/tests/install)
   set_tests_properties(install PROPERTIES LABELS install TIMEOUT 600
     ENVIRONMENT "PYTHONDONTWRITEBYTECODE=1;BOXPLUS_BUILD=${PROJECT_BINARY_DIR}")
 endif()

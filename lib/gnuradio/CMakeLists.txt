@@ -33,11 +33,12 @@ set_target_properties(gnuradio-boxplus PROPERTIES EXPORT_NAME gnuradio
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 set(package ${PROJECT_BINARY_DIR}/python/gnuradio/boxplus)
-pybind11_add_module(boxplus_python MODULE NO_EXTRAS bindings.cc)
+pybind11_add_module(boxplus_python MODULE NO_EXTRAS python/bindings.cc)
+target_include_directories(boxplus_python PRIVATE .)
 target_link_libraries(boxplus_python PRIVATE gnuradio-boxplus gnuradio::gnuradio-fft)
 target_compile_options(boxplus_python PRIVATE -O0) # slow to optimise, and never on the sample path
 set_target_properties(boxplus_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
-configure_file(__init__.py ${package}/__init__.py COPYONLY)
+configure_file(python/__init__.py ${package}/__init__.py COPYONLY)
 
 foreach(target gnuradio-boxplus boxplus_python)
   boxplus_configure_target(${target})

@@ -75,11 +75,14 @@ inline bxp_link_settings to_c(const link_settings &link)
     settings.modulation = or_default(link.modulation);
     settings.interleaver = or_default(link.interleaver);
     settings.antennas = or_default(link.antennas);
+    settings.channel = or_default(link.channel);
     settings.detector = or_default(link.detector);
     settings.decoder = or_default(link.decoder);
     settings.iterations = in_range("iterations", link.iterations, 1, most_iterations);
     settings.detector_period =
         in_range("detector_period", link.detector_period, 0, most_iterations);
+    settings.detector_passes =
+        in_range("detector_passes", link.detector_passes, 0, most_iterations);
     return settings;
 }
 

@@ -156,6 +156,20 @@ public:
         copy_stats();
     }
 
+    bool start() override
+    {
+        set_relative_rate(1.0); // or, with no stream outputs, the last few samples would never come
+        return stream_block::start();
+    }
+
+    // The scheduler makes the input buffers 2 / rate items long. Its default, under half a frame,
+    // would stall the source during every decode.
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    {
+        set_relative_rate(2, input_buffer_samples);
+        return true;
+    }
+
     pmt::pmt_t stats() const override
     {
         const std::lock_guard lock(d_stats_mutex);
@@ -229,19 +243,23 @@ private:
         copy_stats();
     }
 
-    void deliver(const bxp_rx_event &frame)
+    pmt::pmt_t describe(const bxp_rx_event &frame) const
     {
         const double symbol_rate = d_clock.rate(frame.sample_index) / d_samples_per_symbol;
-        const pmt::pmt_t metadata =
-            with(pmt::make_dict(),
-                 {{"sequence", pmt::from_uint64(frame.sequence)},
-                  {"mode", pmt::intern(frame.mode)},
-                  {"esn0_db", pmt::from_double(frame.esn0_db)},
-                  {"carrier_offset", pmt::from_double(frame.carrier_offset)},
-                  {"carrier_offset_hz", pmt::from_double(frame.carrier_offset * symbol_rate)},
-                  {"iterations", pmt::from_long(frame.iterations)},
-                  {"sample_index", pmt::from_uint64(frame.sample_index)},
-                  {"rx_time", d_clock.time(frame.sample_index)}});
+        return with(pmt::make_dict(),
+                    {{"sequence", pmt::from_uint64(frame.sequence)},
+                     {"mode", pmt::intern(frame.mode)},
+                     {"esn0_db", pmt::from_double(frame.esn0_db)},
+                     {"carrier_offset", pmt::from_double(frame.carrier_offset)},
+                     {"carrier_offset_hz", pmt::from_double(frame.carrier_offset * symbol_rate)},
+                     {"iterations", pmt::from_long(frame.iterations)},
+                     {"sample_index", pmt::from_uint64(frame.sample_index)},
+                     {"rx_time", d_clock.time(frame.sample_index)}});
+    }
+
+    void deliver(const bxp_rx_event &frame)
+    {
+        const pmt::pmt_t metadata = describe(frame);
         emit_frame(byte_port, frame.bytes, frame.count, metadata);
         emit_frame(symbol_port, frame.symbols, frame.symbol_count, metadata);
         if (pmt::is_null(message_subscribers(d_pdu_port)))
@@ -264,6 +282,8 @@ private:
         d_assembler.note_loss();
         if (loss.kind == BXP_RX_LOST)
             emit_tag(byte_port, 0, d_lost_key, pmt::from_uint64(loss.lost_frames));
+        if (loss.symbol_count > 0)
+            emit_frame(symbol_port, loss.symbols, loss.symbol_count, describe(loss));
         // Losses are routine on a weak link: the log names each cause once, and the counters count.
         if (loss.reason && d_reasons_logged.size() < most_reasons &&
             d_reasons_logged.insert(loss.reason).second)
@@ -276,7 +296,7 @@ private:
         bxp_rx_get_stats(d_rx.get(), &d_stats, sizeof d_stats);
     }
 
-    static constexpr size_t most_reasons = 16;
+    static constexpr size_t most_reasons = 16, input_buffer_samples = 131072;
 
     const handle<bxp_rx> d_rx;
     const size_t d_antennas, d_samples_per_symbol, d_stats_interval;

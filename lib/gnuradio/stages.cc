@@ -279,6 +279,8 @@ mapper::sptr mapper::make(const std::string &modulation)
 demapper::sptr demapper::make(const std::string &modulation, const std::string &detector, double n0,
                               const std::string &antennas)
 {
+    // Only a plain constellation can be demapped a few symbols at a time. The others need a link.
+    create(bxp_constellation_create, bxp_constellation_destroy, modulation.c_str());
     auto settings = defaults(bxp_detector_defaults);
     settings.modulation = or_default(modulation);
     settings.detector = or_default(detector);

@@ -30,7 +30,7 @@ void stream_block::set_ports(const ports &inputs, const ports &outputs)
         d_queues[port].item_size = outputs.item_sizes[port];
 }
 
-// A flowgraph that is locked and unlocked starts again with the same buffers; all else is kept.
+// A flowgraph may start again, with the same buffers or new ones. The modem's state is kept.
 bool stream_block::start()
 {
     if (d_held && d_held_in.lock() != detail()->input(0))

@@ -9,8 +9,12 @@ import pytest
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("BOXPLUS_BUILD", ROOT / "build"))
 
+HOME = BUILD / "test-home"  # holds the cache that GRC takes seconds to fill
+
+HOME.mkdir(exist_ok=True)
 sys.path.insert(0, str(BUILD / "python"))
-os.environ.update(PYTHONPATH=str(BUILD / "python"), GRC_BLOCKS_PATH=str(ROOT / "grc"),
+os.environ.update(HOME=str(HOME), BOXPLUS_BUILD=str(BUILD), PYTHONPATH=str(BUILD / "python"),
+                  GRC_BLOCKS_PATH=str(ROOT / "grc"),
                   PATH=f"{BUILD / 'bin'}{os.pathsep}{os.environ['PATH']}")
 
 

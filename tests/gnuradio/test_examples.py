@@ -1,4 +1,4 @@
-"""Compiles every example with grcc, and runs those that need no radio."""
+"""Compiles every example with grcc, and runs it. The only radio is the virtual USRP."""
 import os
 import pathlib
 import shutil
@@ -8,9 +8,10 @@ import sys
 
 import pytest
 
-from flowgraphs import PATIENCE, random_bytes
+from flowgraphs import PATIENCE, random_bytes, wait_until
 
 EXAMPLES = pathlib.Path(__file__).resolve().parents[2] / "examples"
+VIRTUAL_USRP = pathlib.Path(os.environ["BOXPLUS_BUILD"], "lib/boxplus/libboxplus_virtual_usrp.so")
 DATA = bytes(random_bytes(30000))
 
 # Drives the window through its own setters, as the slider and the drop-down do.
@@ -44,23 +45,22 @@ window.wait()
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
-    subprocess.run(["grcc", "-o", folder, *EXAMPLES.glob("*.grc")], check=True,
-                   env={**os.environ, "HOME": str(folder)})
+    subprocess.run(["grcc", "-o", folder, *EXAMPLES.glob("*.grc")], check=True)
     (folder / "sent").write_bytes(DATA)
     return folder
 
 
 def start(folder, *arguments, before=()):
     return subprocess.Popen([*before, sys.executable, *arguments], cwd=folder, text=True,
-                            stdout=subprocess.PIPE, env={**os.environ, "HOME": str(folder)})
+                            stdout=subprocess.PIPE)
 
 
-def finish(process):
+def finish(process, status=0):
     try:
         output, _ = process.communicate(timeout=PATIENCE)
     finally:
         process.kill()
-    assert process.returncode == 0
+    assert process.returncode == status
     return output
 
 
@@ -71,8 +71,8 @@ def test_every_example_compiles(compiled):
 
 
 def test_file_loopback(compiled):
-    report = finish(start(compiled, "loopback_file.py", "--input-file=sent", "--output-file=looped"))
-    assert (compiled / "looped").read_bytes() == DATA
+    report = finish(start(compiled, "loopback_file.py", "--input-file=sent", "--output-file=copy"))
+    assert (compiled / "copy").read_bytes() == DATA
     assert " 0 lost" in report
 
 
@@ -91,6 +91,23 @@ def test_zeromq_pair(compiled):
     finally:
         finish(receiver)
     assert (compiled / "pulled").read_bytes() == DATA
+
+
+@pytest.mark.skipif(not VIRTUAL_USRP.exists(), reason="built without UHD")
+def test_usrp_pair_on_the_virtual_radio(compiled, monkeypatch):
+    monkeypatch.setenv("UHD_MODULE_PATH", str(VIRTUAL_USRP))
+    log = compiled / "radio.log"
+    device = f"--device=type=boxplus_virtual,air=examples{os.getpid()}"
+    send = ["usrp_tx.py", device, "--input-file=sent", "--frequency=915M"]
+    finish(start(compiled, *send), status=1)  # no gain
+
+    receiver = start(compiled, "usrp_rx.py", f"{device},log={log}", "--output-file=heard")
+    try:
+        wait_until(lambda: log.exists() and "start" in log.read_text())
+        finish(start(compiled, *send, "--gain=10"))
+    finally:
+        finish(receiver)
+    assert (compiled / "heard").read_bytes() == DATA
 
 
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")

@@ -13,12 +13,9 @@ DEFINITIONS = {definition["id"]: definition for definition in
 
 
 @pytest.fixture(scope="module")
-def platform(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE",
-                      str(tmp_path_factory.mktemp("grc") / "cache.json"))
-        platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
-        platform.build_library()
+def platform():
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    platform.build_library()
     return platform
 
 
@@ -68,7 +65,8 @@ def test_defaults_and_every_drop_down_choice_work(platform, block_id):
     ("boxplus_demapper", "n0", "0"), ("boxplus_radio_channel", "delay", "-1"),
     ("variable_boxplus_fec_decoder", "sigma", "-1")])
 def test_a_value_out_of_range_is_marked(platform, block_id, name, value):
-    assert any(name in message for message in complaints(place(platform, block_id, **{name: value})))
+    block = place(platform, block_id, **{name: value})
+    assert any(name in message for message in complaints(block))
 
 
 def test_a_drop_down_takes_a_custom_value(platform):
@@ -79,4 +77,5 @@ def test_a_drop_down_takes_a_custom_value(platform):
 
 def test_the_mode_list_is_the_programs(program):
     names = [json.loads(line)["name"] for line in program("modes", "--json").splitlines()]
-    assert DEFINITIONS["boxplus_transmitter"]["parameters"][0]["options"] == names == boxplus.modes()
+    drop_down = DEFINITIONS["boxplus_transmitter"]["parameters"][0]["options"]
+    assert drop_down == names == boxplus.modes()

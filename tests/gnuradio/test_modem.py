@@ -201,6 +201,16 @@ def test_equalised_symbols_sit_on_the_constellation():
     assert 2 * np.mean(errors ** 2) == pytest.approx(0.01, rel=0.3)
 
 
+def test_frames_that_fail_still_show_their_symbols():
+    graph, receiver = Flowgraph(), boxplus.receiver()
+    graph.connect(graph.source(DATA), boxplus.transmitter(FASTEST),
+                  boxplus.radio_channel(esn0_db=10), receiver)
+    output, symbols = graph.stream(receiver), graph.stream(receiver, 1)
+    graph.run()
+    assert len(output.data) == 0
+    assert [frame["mode"] for _, frame in symbols.tags("frame")] == [FASTEST] * 2
+
+
 def test_a_flowgraph_can_run_again():
     graph, receiver = Flowgraph(), boxplus.receiver()
     source = graph.source(DATA)
@@ -210,6 +220,15 @@ def test_a_flowgraph_can_run_again():
         graph.run()
         source.rewind()
     assert b"".join(pdus.payloads()) == bytes(DATA) * 2
+
+
+def test_pdus_and_a_stream_share_a_transmitter():
+    transmitter = boxplus.transmitter()
+    post(transmitter, "pdus", pdu(b"first", tx_time=time_value(3, 0.5)))
+    output = through(DATA, transmitter)
+    assert output.tags("tx_time") == [(0, (3, 0.5))]
+    first, *rest = receive(output.data).payloads()
+    assert (first, b"".join(rest)) == (b"first", bytes(DATA))
 
 
 def test_the_channel_gives_back_every_sample_and_follows_its_slider():

@@ -120,6 +120,20 @@ def test_iterative_receiver_over_fading(code, k):
     assert [converged for _, converged in output.tags("converged")] == [True] * 3
 
 
+@pytest.mark.parametrize("model, options", [
+    ("rayleigh", dict(antennas="2x3", modulation="16qam", detector="sic-mmse")),
+    ("phase-noise:5", dict(modulation="de-qpsk", channel="phase-noise:5"))])
+def test_ports_follow_the_link(model, options):
+    graph, link, bits = Flowgraph(), boxplus.link(code=WIFI, **options), random_bits(3 * K)
+    channel = boxplus.fading_channel(model, 0.03, options.get("antennas", "1x1"))
+    receiver = boxplus.iterative_receiver(link, 0.03)
+    graph.connect(graph.source(bits), boxplus.coded_modulator(link), channel, receiver)
+    graph.connect((channel, 1), (receiver, 1))
+    output = graph.stream(receiver)
+    graph.run()
+    assert np.array_equal(output.data, bits)
+
+
 def test_defaults_fit_together():
     bits = random_bits(8192)
     for chain in [(boxplus.coded_modulator, boxplus.fading_channel, boxplus.iterative_receiver),
@@ -135,6 +149,7 @@ def test_defaults_fit_together():
     (lambda: boxplus.decoder(WIFI, iterations=-1), "iterations.*-1"),
     (lambda: boxplus.decoder(WIFI, output="soft"), "output.*soft"),
     (lambda: boxplus.mapper("17qam"), "17qam"),
+    (lambda: boxplus.demapper("de-qpsk"), "de-qpsk"),
     (lambda: boxplus.demapper(n0=0), "n0"),
     (lambda: boxplus.demapper().set_n0(float("nan")), "n0.*nan"),
     (lambda: boxplus.iterative_receiver(boxplus.link(detector="psychic")), "psychic"),

@@ -11,7 +11,7 @@ examples=$prefix/share/doc/boxplus/examples
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-export HOME=$work
+export HOME=${HOME:-$work}
 
 # Fails unless the path is under the prefix: another copy of boxplus would prove nothing.
 installed() {

@@ -10,6 +10,8 @@ import pytest
 HERE = pathlib.Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BUILD = pathlib.Path(os.environ.get("BOXPLUS_BUILD", ROOT / "build"))
+HOME = BUILD / "test-home"  # holds the cache that GRC takes seconds to fill
+HOME.mkdir(exist_ok=True)
 HAS_BLOCKS = "gnuradio-boxplus" in (BUILD / "packaging" / "cmake_install.cmake").read_text()
 
 
@@ -26,6 +28,7 @@ def check_installed(prefix):
 
     output = run(HERE / "check_installed.sh", prefix, env={
         "PATH": f"{prefix}/bin:{os.environ['PATH']}",
+        "HOME": str(HOME),
         "PKG_CONFIG_PATH": found("lib*/**/pkgconfig"),
         "PYTHONPATH": found("lib/python*/*-packages"),
         "GRC_BLOCKS_PATH": found("share/gnuradio/grc/blocks")}).stdout
@@ -36,7 +39,8 @@ def check_installed(prefix):
 def prefix(tmp_path_factory):
     """Installed in one place and then moved, as a package's files are."""
     folder = tmp_path_factory.mktemp("install")
-    run("cmake", "--install", BUILD, "--prefix", folder / "first")
+    # Naming the only component spares install_manifest.txt, the record of a real install.
+    run("cmake", "--install", BUILD, "--prefix", folder / "first", "--component", "Unspecified")
     return (folder / "first").rename(folder / "moved")
 
 

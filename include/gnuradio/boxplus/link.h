@@ -18,10 +18,12 @@ struct link_settings {
     std::string modulation;
     std::string interleaver;
     std::string antennas;
+    std::string channel;
     std::string detector;
     std::string decoder;
     int iterations = 100;
     int detector_period = 0;
+    int detector_passes = 0;
 };
 
 } // namespace gr::boxplus

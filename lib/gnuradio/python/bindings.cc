@@ -31,15 +31,29 @@ std::vector<std::string> mode_names()
     return names;
 }
 
+bxp_detector_settings antennas_of(const link_settings &link)
+{
+    bxp_detector_settings settings{};
+    set_antennas(settings, link.antennas);
+    return settings;
+}
+
 void bind_link(py::module &module)
 {
     using text = std::string;
     py::class_<link_settings>(module, "link", "The link options of the command line.")
-        .def(py::init<text, text, text, text, text, text, int, int>(), py::kw_only(), "code"_a = "",
-             "modulation"_a = "", "interleaver"_a = "", "antennas"_a = "", "detector"_a = "",
-             "decoder"_a = "", "iterations"_a = 100, "detector_period"_a = 0)
+        .def(py::init<text, text, text, text, text, text, text, int, int, int>(), py::kw_only(),
+             "code"_a = "", "modulation"_a = "", "interleaver"_a = "", "antennas"_a = "",
+             "channel"_a = "", "detector"_a = "", "decoder"_a = "", "iterations"_a = 100,
+             "detector_period"_a = 0, "detector_passes"_a = 0)
         .def_readonly("code", &link_settings::code)
         .def_readonly("modulation", &link_settings::modulation)
+        .def_property_readonly(
+            "transmit_antennas",
+            [](const link_settings &link) { return antennas_of(link).transmit_antennas; })
+        .def_property_readonly(
+            "receive_antennas",
+            [](const link_settings &link) { return antennas_of(link).receive_antennas; })
         .def("__repr__", [](const link_settings &link) {
             return "link(" + link.modulation + " " + link.code + ")";
         });
