@@ -32,7 +32,7 @@ typedef struct bxp_capacity_point {
     double esn0_db, ebn0_db;
     double bits; /* source bits in a channel use, from all users */
     /* The information in each label bit, given those before it unless `bicm` is set. There are
-     * none for Gaussian symbols or an outage limit. */
+     * none for Gaussian symbols, intersymbol interference or an outage limit. */
     size_t level_count;
     double levels[BXP_CAPACITY_MAX_LEVELS];
 } bxp_capacity_point;

@@ -129,6 +129,8 @@ static double faded_information(bxp_capacity *capacity, double snr, double *leve
 static double mean_bits(bxp_capacity *capacity, double esn0_db, double *levels)
 {
     const double snr = bxp_from_db(esn0_db), uses = (double)capacity->uses;
+    if (capacity->tap_count)
+        return bxp_isi_information(capacity, snr);
     if (capacity->fading != BXP_FIXED)
         return faded_information(capacity, snr, levels) / uses;
     set_matrix(capacity);
@@ -218,6 +220,11 @@ static bxp_status check_bits(const bxp_capacity *capacity, double bits, bxp_erro
     return BXP_OK;
 }
 
+static size_t count_levels(const bxp_capacity *capacity)
+{
+    return capacity->gaussian || capacity->tap_count ? 0 : capacity->model.levels;
+}
+
 static void give_point(const bxp_capacity *capacity, bxp_capacity_point *ours,
                        bxp_capacity_point *theirs, size_t size)
 {
@@ -230,8 +237,7 @@ bxp_status bxp_capacity_at(bxp_capacity *capacity, double esn0_db, bxp_capacity_
 {
     if (check_snr(esn0_db, error))
         return BXP_ERROR_INVALID;
-    bxp_capacity_point ours = {esn0_db,
-                               .level_count = capacity->gaussian ? 0 : capacity->model.levels};
+    bxp_capacity_point ours = {esn0_db, .level_count = count_levels(capacity)};
     ours.bits = mean_bits(capacity, esn0_db, ours.levels) / capacity->entropy;
     give_point(capacity, &ours, point, size);
     return BXP_OK;
@@ -250,7 +256,7 @@ bxp_status bxp_capacity_limit(bxp_capacity *capacity, double bits, bxp_capacity_
         ours.esn0_db = bxp_find_root(spare_outage, capacity, interval);
     } else {
         ours.esn0_db = bxp_find_root(excess_mean_bits, &q, interval);
-        ours.level_count = capacity->gaussian ? 0 : capacity->model.levels;
+        ours.level_count = count_levels(capacity);
     }
     if (isinf(ours.esn0_db))
         return bxp_fail(error, BXP_ERROR_INVALID,

@@ -5,6 +5,7 @@
 
 #include <boxplus/capacity.h>
 
+#include "channel/traits.h"
 #include "core/memory.h"
 #include "core/random.h"
 
@@ -54,12 +55,19 @@ struct bxp_capacity {
     /* What each real coordinate of a block sends: [column][use][antenna], with a mean energy of 1
      * in a channel use. */
     double _Complex *dispersion;
-    double _Complex *channel; /* receive x transmit, with a mean square of 1 */
+    double _Complex *channel;           /* receive x transmit, with a mean square of 1 */
+    double _Complex taps[BXP_MAX_TAPS]; /* of unit energy, in place of the matrix */
+    size_t tap_count;                   /* 0 without intersymbol interference */
+    float *trellis;
     double outage, entropy;
     size_t draws;       /* of the fading, or of the noise where there is none */
     double *of_draw;    /* ergodic: the power gain; quasi-static: the Es/N0 that it needs */
     double outage_bits; /* what those needs are for */
     bxp_pool pool;
 };
+
+/* Bits a symbol through the taps. A constellation needs the trellis allocated. */
+void bxp_isi_allocate(bxp_capacity *capacity);
+double bxp_isi_information(const bxp_capacity *capacity, double snr);
 
 #endif

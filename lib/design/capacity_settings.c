@@ -12,7 +12,8 @@
 #include "core/spec.h"
 #include "design/capacity.h"
 
-enum { MAX_USERS = 64, LEAST_DRAWS = 2048, MOST_DRAWS = 1 << 16, HYPOTHESES = 1 << 24 };
+enum { MAX_USERS = 64, MAX_BRANCH_BITS = 12 };
+enum { LEAST_DRAWS = 2048, MOST_DRAWS = 1 << 16, HYPOTHESES = 1 << 24 };
 
 void bxp_capacity_defaults(bxp_capacity_settings *settings, size_t size)
 {
@@ -53,9 +54,10 @@ static bxp_status find_fading(const char *text, bxp_fading *fading, bxp_error *e
     static const struct {
         const char *name;
         bxp_fading fading;
-    } kinds[] = {{"awgn", BXP_FIXED},       {"phase-noise", BXP_FIXED},
-                 {"rayleigh", BXP_ERGODIC}, {"block", BXP_ERGODIC},
-                 {"clarke", BXP_ERGODIC},   {"quasi-static", BXP_QUASI_STATIC}};
+    } kinds[] = {{"awgn", BXP_FIXED},          {"phase-noise", BXP_FIXED},
+                 {"unknown-phase", BXP_FIXED}, {"isi", BXP_FIXED},
+                 {"rayleigh", BXP_ERGODIC},    {"block", BXP_ERGODIC},
+                 {"clarke", BXP_ERGODIC},      {"quasi-static", BXP_QUASI_STATIC}};
     bxp_spec spec;
     if (bxp_spec_parse(&spec, "channel", text ? text : "awgn", error))
         return BXP_ERROR_INVALID;
@@ -86,6 +88,14 @@ static bxp_status read_channel(bxp_capacity *capacity, const char *text, bxp_err
         capacity->channel[i] =
             scale * (matrix ? matrix[i].re + I * matrix[i].im : i / transmit == i % transmit);
     bxp_channel_destroy(channel);
+    bxp_channel_traits traits;
+    if (bxp_channel_traits_parse(text, &traits, error))
+        return BXP_ERROR_INVALID;
+    capacity->tap_count = traits.tap_count > 1 ? traits.tap_count : 0;
+    for (size_t i = 0; i < capacity->tap_count; i++)
+        capacity->taps[i] = scale * CMPLX(traits.taps[i].re, traits.taps[i].im);
+    if (traits.tap_count == 1 && capacity->channel)
+        capacity->channel[0] = 1;
     return find_fading(text, &capacity->fading, error);
 }
 
@@ -150,6 +160,20 @@ static bxp_status read_dispersion(bxp_capacity *capacity, const char *stbc, bxp_
     return BXP_OK;
 }
 
+static bxp_status check_size(const bxp_capacity *capacity, bxp_error *error)
+{
+    const size_t bits = capacity->model.levels * BXP_MAX(capacity->tap_count, 1);
+    const size_t most = capacity->tap_count ? MAX_BRANCH_BITS : BXP_CAPACITY_MAX_LEVELS;
+    if (capacity->tap_count && capacity->model.bicm)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "the capacity of BICM is not known with intersymbol interference");
+    if (bits > most)
+        return bxp_fail(error, BXP_ERROR_LIMIT,
+                        "a constellation's capacity takes at most %zu bits at once, not %zu", most,
+                        bits);
+    return BXP_OK;
+}
+
 static size_t count_draws(const bxp_capacity *capacity)
 {
     if (capacity->gaussian)
@@ -174,10 +198,9 @@ static bxp_status init(bxp_capacity *capacity, const bxp_capacity_settings *give
     model->rows = 2 * capacity->uses * capacity->receive;
     model->columns = model->axes * capacity->symbols;
     model->levels = model->symbol_bits * capacity->symbols;
-    if (!settings.gaussian && model->levels > BXP_CAPACITY_MAX_LEVELS)
-        return bxp_fail(error, BXP_ERROR_LIMIT,
-                        "a constellation's capacity takes at most %d bits at once, not %zu",
-                        BXP_CAPACITY_MAX_LEVELS, model->levels);
+    const bxp_status status = settings.gaussian ? BXP_OK : check_size(capacity, error);
+    if (status != BXP_OK)
+        return status;
     capacity->gaussian = settings.gaussian;
     capacity->outage = settings.outage;
     capacity->entropy =
@@ -185,6 +208,8 @@ static bxp_status init(bxp_capacity *capacity, const bxp_capacity_settings *give
     capacity->draws = count_draws(capacity);
     capacity->of_draw = bxp_pool_allocate(&capacity->pool, capacity->draws, sizeof(double));
     bxp_linear_model_allocate(model, settings.gaussian, &capacity->pool);
+    if (capacity->tap_count && !settings.gaussian)
+        bxp_isi_allocate(capacity);
     return capacity->pool.failed ? bxp_fail_memory(error) : BXP_OK;
 }
 

@@ -1,233 +1,250 @@
 /* Near-deterministic design for AWGN. Good ensembles have lambda_2 at the stability bound, and
- * lambda_3 at the bound that then remains. With both fixed there, one degree or one SNR is left to
- * find. The thesis walks each in small steps; bisection gets to the same place. */
+ * lambda_3 at the bound that then remains. With both fixed there, the rate ties the check degree to
+ * the SNR, and one number is left to find. The algorithms are numbered as in the thesis. */
 #include "core/error.h"
-#include "design/ldpc/search.h"
+#include "design/ldpc/bounds.h"
 
-enum { BOUND_DEGREE = 30, LEAST_DEGREE_WITH_MIDDLE = 10, FIRST_MIDDLE = 6, LAST_MIDDLE = 7 };
+enum { LEAST_DEGREE_WITH_MIDDLE = 10, FIRST_MIDDLE = 6, LAST_MIDDLE = 7, MIDDLE_STEPS = 16 };
+enum { ROUNDS = 3 }; /* of solving with the bounds' ratio held, and looking it up again */
 
-static const double BACK_OFF = 0.001;    /* of both fractions, from their bounds */
-static const double USUAL_RATIO = 0.93;  /* of the bounds, as a first guess */
-static const double MIDDLE_STEP = 0.025; /* of the middle degree's fraction */
-static const double LEAST_GAIN_DB = 0.002;
+static const double BACK_OFF = 0.001,
+                    WIDE_BACK_OFF = 0.01; /* of both fractions from their bounds */
+static const double MIDDLE_STEP = 0.025;  /* of the middle degree's fraction */
+static const double SNR_STEP_DB = 0.03, LEAST_GAIN_DB = 0.002, MOST_GAP_DB = 3;
+static const double LEAST_CHECK_DEGREE = 3, MOST_CHECK_DEGREE = 1000;
 
 typedef struct shape {
     bxp_ldpc_search *search;
-    double check_degree, snr_db;
-    double ratio; /* of the bound on lambda_3 to that on lambda_2, which changes only slowly */
+    bxp_bound_table *table;
+    double snr_db, check_degree, back_off;
+    double ratio; /* of the bounds, as last looked up */
     unsigned top, middle;
     double middle_fraction;
 } shape;
 
-static double lambda2_bound(const shape *s)
+static void look_up_ratio(shape *s)
 {
-    const bxp_profile rho = bxp_concentrated_degrees(s->check_degree);
-    return exp(bxp_from_db(s->snr_db)) / bxp_check_spread(&rho);
+    s->ratio = bxp_bound_ratio(s->table, s->snr_db, s->check_degree);
 }
 
-/* False if the fractions pass 1. */
-static bool lay_out(const shape *s, double lambda2, double lambda3, bxp_degrees *degrees)
+/* False if a fraction is negative. `nodes`, for each edge, is found even then. */
+static bool lay_out(const shape *s, bxp_degrees *degrees, double *nodes)
 {
-    const double rest = 1 - lambda2 - lambda3 - s->middle_fraction;
+    const double bound = bxp_lambda2_bound(s->snr_db, s->check_degree);
+    const double second = bound - s->back_off, third = s->ratio * bound - s->back_off;
+    const double rest = 1 - second - third - s->middle_fraction;
     *degrees = (bxp_degrees){.rho = bxp_concentrated_degrees(s->check_degree)};
-    bxp_profile_append(&degrees->lambda, 2, lambda2);
-    bxp_profile_append(&degrees->lambda, 3, lambda3);
+    bxp_profile_append(&degrees->lambda, 2, second);
+    bxp_profile_append(&degrees->lambda, 3, third);
     bxp_profile_append(&degrees->lambda, s->middle, s->middle_fraction);
     bxp_profile_append(&degrees->lambda, s->top, rest);
-    return rest >= -1e-12;
-}
-
-static bool find_degrees(const shape *s, bxp_degrees *degrees)
-{
-    const double bound = lambda2_bound(s);
-    return isfinite(s->snr_db) &&
-           lay_out(s, bound - BACK_OFF, s->ratio * bound - BACK_OFF, degrees);
+    if (nodes)
+        *nodes = second / 2 + third / 3 + s->middle_fraction / s->middle + rest / s->top;
+    return second >= 0 && third >= 0 && rest >= 0;
 }
 
 static bool succeeds(const shape *s)
 {
     bxp_degrees degrees;
-    return find_degrees(s, &degrees) && bxp_ldpc_search_succeeds(s->search, &degrees, s->snr_db, 0);
+    return lay_out(s, &degrees, NULL) &&
+           bxp_ldpc_search_succeeds(s->search, &degrees, s->snr_db, 0);
 }
 
-static bool fails_with_lambda3(void *context, double lambda3)
-{
-    const shape *s = context;
-    bxp_degrees degrees;
-    lay_out(s, lambda2_bound(s) * (1 - 1e-9), lambda3, &degrees);
-    return !bxp_ldpc_search_succeeds(s->search, &degrees, s->snr_db, 0);
-}
-
-/* Algorithm 7-1. It is INFINITY where there is no bound. */
-static double lambda3_bound(const shape *of)
-{
-    shape s = {of->search, of->check_degree, of->snr_db, .top = BOUND_DEGREE};
-    const double lambda2 = lambda2_bound(&s);
-    if (!(lambda2 < 1))
-        return INFINITY;
-    const bxp_interval interval = {of->ratio * lambda2, 0.002, 0, 1 - lambda2, 0.0005};
-    return fmax(bxp_find_threshold(fails_with_lambda3, &s, interval) - interval.tolerance, 0);
-}
-
-/* Where there is no bound the ratio stays, and a layout with too many edges fails. */
-static void update_ratio(shape *s)
-{
-    const double bound = lambda3_bound(s);
-    if (bound > 0 && isfinite(bound))
-        s->ratio = bound / lambda2_bound(s);
-}
-
-/* Where the rate is given it sets the SNR, since it is linear in the bound on lambda_2. */
-static void match_rate(shape *s)
-{
-    const double rate = s->search->settings.rate, top = 1.0 / s->top;
-    if (rate == 0)
-        return;
-    const double second = 0.5 - top, third = 1.0 / 3 - top;
-    const double middle = s->middle ? s->middle_fraction * (1.0 / s->middle - top) : 0;
-    const double bound =
-        (1 / ((1 - rate) * s->check_degree) - top - middle + BACK_OFF * (second + third)) /
-        (second + s->ratio * third);
-    const bxp_profile rho = bxp_concentrated_degrees(s->check_degree);
-    const double snr = log(bound * bxp_check_spread(&rho));
-    s->snr_db = snr > 0 ? bxp_to_db(snr) : -INFINITY;
-}
-
-static void keep(const shape *s, double snr_db)
+static void keep_if_better(const shape *s, double snr_db)
 {
     bxp_degrees degrees;
-    find_degrees(s, &degrees);
-    bxp_ldpc_search_keep(s->search, &degrees, snr_db);
+    if (snr_db < s->search->snr_db && lay_out(s, &degrees, NULL))
+        bxp_ldpc_search_keep(s->search, &degrees, snr_db);
 }
 
-static double limit_snr_db(double rate)
+static double limit_snr_db(const shape *s)
 {
-    return bxp_to_db(pow(bxp_j_inverse(rate), 2) / 8);
+    return bxp_to_db(pow(bxp_j_inverse(s->search->settings.rate), 2) / 8);
+}
+
+/* One of a shape's numbers, which is solved for so that the shape has the rate. */
+typedef struct unknown {
+    shape *shape;
+    double *value;
+} unknown;
+
+static double excess_rate(void *context, double value)
+{
+    const unknown *u = context;
+    bxp_degrees degrees;
+    double nodes;
+    *u->value = value;
+    lay_out(u->shape, &degrees, &nodes);
+    return nodes * u->shape->check_degree * (1 - u->shape->search->settings.rate) - 1;
+}
+
+static bool solve(shape *s, double *value, bxp_interval interval)
+{
+    const double root = bxp_find_root(excess_rate, &(unknown){s, value}, interval);
+    *value = isfinite(root) ? root : interval.guess;
+    return isfinite(root);
+}
+
+static bool match_snr(shape *s)
+{
+    const double least = limit_snr_db(s);
+    bool found = true;
+    for (int round = 0; found && round < ROUNDS; round++) {
+        look_up_ratio(s);
+        found =
+            solve(s, &s->snr_db, (bxp_interval){s->snr_db, 0.1, least, least + MOST_GAP_DB, 1e-8});
+    }
+    return found;
+}
+
+/* Two check degrees give the rate. The higher is the one that the thesis comes down to. */
+static bool match_check_degree(shape *s)
+{
+    bool found = true;
+    for (int round = 0; found && round < ROUNDS; round++) {
+        look_up_ratio(s);
+        const double slope = s->top * (0.5 + s->ratio / 3) - 1 - s->ratio;
+        const double turn = 1 + sqrt(exp(bxp_from_db(s->snr_db)) * slope);
+        found = solve(s, &s->check_degree,
+                      (bxp_interval){s->check_degree, 0.1, fmax(turn, LEAST_CHECK_DEGREE),
+                                     MOST_CHECK_DEGREE, 1e-8});
+    }
+    return found;
 }
 
 /* Algorithms 7-2 and 7-4. */
 static void find_top_degree(shape *s)
 {
-    const bxp_ldpc_settings *settings = &s->search->settings;
-    if (!settings->rate)
-        update_ratio(s);
-    for (s->top = 4; s->top <= BXP_LDPC_MAX_DEGREE; s->top++) {
+    const bool rate_given = s->search->settings.rate != 0;
+    if (rate_given)
+        s->snr_db = limit_snr_db(s);
+    look_up_ratio(s);
+    for (s->top = 4; s->top <= BXP_LDPC_MAX_DEGREE && isinf(s->search->snr_db); s->top++) {
         s->search->done = 1 - 4.0 / s->top;
-        match_rate(s);
-        if (settings->rate) {
-            if (s->snr_db < limit_snr_db(settings->rate))
-                return;
-            update_ratio(s);
-            match_rate(s);
-        }
-        if (succeeds(s)) {
-            keep(s, s->snr_db);
-            return;
-        }
+        if ((!rate_given || match_snr(s)) && succeeds(s))
+            keep_if_better(s, s->snr_db);
     }
 }
 
-static bool fails_with_check_degree(void *context, double check_degree)
+static bool succeeds_with_lighter_checks(void *context, double negated_degree)
 {
     shape *s = context;
-    s->check_degree = check_degree;
-    match_rate(s);
-    bxp_degrees degrees;
-    /* Checks too light to leave the top degree any edges lie on the side that succeeds. */
-    return !isfinite(s->snr_db) || (find_degrees(s, &degrees) && !succeeds(s));
-}
-
-/* The highest check degree that succeeds, searched for from the one that is set. */
-static bool raise_check_degree(shape *s)
-{
-    const double scale = s->check_degree;
-    const bxp_interval interval = {scale, 0.01 * scale, 3, 1000, 2e-4 * scale};
-    const double failing = bxp_find_threshold(fails_with_check_degree, s, interval);
-    s->check_degree = isfinite(failing) ? fmax(failing - interval.tolerance, 3) : scale;
-    match_rate(s);
+    s->check_degree = -negated_degree;
+    look_up_ratio(s);
     return succeeds(s);
 }
 
-/* Algorithms 7-3 and 7-5: the ratio is found again where the last search ended. */
-static bool find_check_degree(shape *s)
-{
-    bool found = raise_check_degree(s);
-    for (int round = 0; round < 2; round++) {
-        if (found && s->snr_db <= s->search->snr_db)
-            keep(s, s->snr_db);
-        update_ratio(s);
-        found = raise_check_degree(s);
-    }
-    if (found)
-        keep(s, s->snr_db);
-    return found;
-}
-
-static double snr_shortfall(void *context, double check_degree)
+static bool succeeds_at_snr(void *context, double snr_db)
 {
     shape *s = context;
-    s->check_degree = check_degree;
-    match_rate(s);
-    return s->search->snr_db - LEAST_GAIN_DB - fmax(s->snr_db, -100);
+    s->snr_db = snr_db;
+    return match_check_degree(s) && succeeds(s);
 }
 
-/* The rest of 7-5. A fraction is worth a search only if it succeeds just under the best SNR. */
-static void add_middle_degree(shape *best)
+/* Success may come and go along the way, so it walks evenly to the first, and only then bisects. */
+static bool walk(shape *s, bool (*holds)(void *, double), bxp_interval way)
 {
-    const shape plain = *best;
-    for (unsigned middle = FIRST_MIDDLE; middle <= LAST_MIDDLE; middle++) {
-        for (int step = 1; step * MIDDLE_STEP < 0.5; step++) {
-            shape s = plain;
-            s.ratio = best->ratio;
-            s.middle = middle;
-            s.middle_fraction = step * MIDDLE_STEP;
-            s.search->done = 0.2 + 0.4 * (middle - FIRST_MIDDLE + 2 * s.middle_fraction);
-            const bxp_interval interval = {s.check_degree, 0.1, 3, 1000, 1e-4};
-            if (isfinite(bxp_find_root(snr_shortfall, &s, interval)) && succeeds(&s) &&
-                raise_check_degree(&s) && s.snr_db < s.search->snr_db)
-                keep(&s, s.snr_db), *best = s;
+    for (int i = 0; way.least + i * way.step <= way.most && bxp_ldpc_search_goes_on(s->search);
+         i++) {
+        way.guess = way.least + i * way.step;
+        if (holds(s, way.guess)) {
+            keep_if_better(s, s->snr_db);
+            const shape first = *s;
+            const double least = bxp_find_threshold(holds, s, way);
+            if (!isfinite(least) || !holds(s, least))
+                *s = first;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Algorithm 7-3. It starts from checks too heavy for the channel's capacity. */
+static void find_check_degree(shape *s)
+{
+    const double capacity = bxp_j(sqrt(8 * bxp_from_db(s->snr_db)));
+    const double heaviest = fmin((2.5 + s->top / 7.0) / (1 - capacity), MOST_CHECK_DEGREE);
+    const bxp_interval way = {0, heaviest / 100, -heaviest, -LEAST_CHECK_DEGREE, 0.001};
+    if (walk(s, succeeds_with_lighter_checks, way)) {
+        s->search->snr_db = INFINITY;
+        keep_if_better(s, s->snr_db);
+    }
+}
+
+static void lower_snr(shape s, shape *best)
+{
+    const double least_db = limit_snr_db(&s);
+    const double most_db = fmin(s.search->snr_db - LEAST_GAIN_DB, least_db + MOST_GAP_DB);
+    if (walk(&s, succeeds_at_snr, (bxp_interval){0, SNR_STEP_DB, least_db, most_db, 0.001})) {
+        keep_if_better(&s, s.snr_db);
+        *best = s;
+    }
+}
+
+/* A fraction is worth a search only if it succeeds just under the best SNR. */
+static void add_middle_degree(shape *best, unsigned middle)
+{
+    shape s = *best;
+    s.middle = middle;
+    for (int step = 0; step <= MIDDLE_STEPS; step++) {
+        s.search->done += 0.3 / (MIDDLE_STEPS + 1);
+        s.middle_fraction = step * MIDDLE_STEP;
+        const double start_db = s.search->snr_db - LEAST_GAIN_DB;
+        if (!succeeds_at_snr(&s, start_db))
+            continue;
+        const bxp_interval interval = {start_db, 0.01, limit_snr_db(&s), start_db, 0.001};
+        const double snr_db = bxp_find_threshold(succeeds_at_snr, &s, interval);
+        if (isfinite(snr_db) && succeeds_at_snr(&s, snr_db)) {
+            keep_if_better(&s, snr_db);
+            *best = s;
         }
     }
 }
 
-/* The worst threshold over the range of mismatch, if it beats `to_beat_db`. */
-static double beat(const shape *s, const bxp_degrees *degrees, double to_beat_db)
+/* Algorithm 7-5. A low top degree may do better further from the bounds, and a high one needs the
+ * middle degree: the higher it is, the more edges that takes. */
+static void find_least_snr(shape *best)
 {
-    bxp_ldpc_search *search = s->search;
-    for (size_t i = 0; isfinite(to_beat_db) && i < search->mismatch_count; i++)
-        if (!bxp_ldpc_search_succeeds(search, degrees, to_beat_db, search->mismatches[i]))
-            return INFINITY;
-    double worst_db = -INFINITY;
-    for (size_t i = 0; i < search->mismatch_count; i++)
-        worst_db = fmax(
-            worst_db, bxp_ldpc_search_threshold(search, degrees, s->snr_db, search->mismatches[i]));
-    return worst_db;
+    shape s = *best;
+    const bool has_middle = s.top >= LEAST_DEGREE_WITH_MIDDLE;
+    s.check_degree = (2.5 + fmin(s.top, 30) / 12) / (1 - s.search->settings.rate);
+    s.middle_fraction = has_middle ? fmin(s.top - 8, 12) * MIDDLE_STEP * 0.75 : 0;
+    lower_snr(s, best);
+    s.search->done = 0.3;
+    s.back_off = WIDE_BACK_OFF;
+    if (!has_middle || isinf(s.search->snr_db))
+        lower_snr(s, best);
+    for (unsigned middle = FIRST_MIDDLE; has_middle && middle <= LAST_MIDDLE; middle++)
+        if (isfinite(s.search->snr_db))
+            add_middle_degree(best, middle);
+}
+
+/* Keeps the shape if its worst threshold over the range of mismatch is the best so far. */
+static void try_mismatch(const shape *s)
+{
+    bxp_degrees degrees;
+    if (lay_out(s, &degrees, NULL))
+        bxp_ldpc_search_try(s->search, &degrees);
 }
 
 /* Algorithm 7-6. It ends where even the stability bound is above the best threshold. */
 static void withstand_mismatch(shape s)
 {
     bxp_ldpc_search *search = s.search;
-    const double first_snr_db = s.snr_db, step = s.check_degree / 80;
-    const int fractions = s.top >= LEAST_DEGREE_WITH_MIDDLE ? (int)(0.5 / MIDDLE_STEP) : 1;
+    const double first_db = s.snr_db;
+    const int steps = s.top >= LEAST_DEGREE_WITH_MIDDLE ? MIDDLE_STEPS : 0;
     search->snr_db = INFINITY;
-    s.middle = s.middle ? s.middle : LAST_MIDDLE;
-    for (bool hopeful = true; hopeful && s.check_degree >= 3; s.check_degree -= step) {
-        hopeful = false;
-        for (int i = fractions; i--;) {
-            bxp_degrees degrees;
-            s.middle_fraction = i * MIDDLE_STEP;
-            match_rate(&s);
-            if (!find_degrees(&s, &degrees) || s.snr_db > search->snr_db ||
-                s.snr_db < limit_snr_db(search->settings.rate))
-                continue;
-            if (!hopeful)
-                search->done = fmax(0, (s.snr_db - first_snr_db) / (search->snr_db - first_snr_db));
-            hopeful = bxp_ldpc_search_goes_on(search);
-            const double snr_db = beat(&s, &degrees, search->snr_db - LEAST_GAIN_DB);
-            if (snr_db < search->snr_db)
-                keep(&s, snr_db);
+    try_mismatch(&s);
+    while (s.snr_db < fmin(search->snr_db, first_db + MOST_GAP_DB) &&
+           bxp_ldpc_search_goes_on(search)) {
+        search->done = 0.9 + 0.1 * (s.snr_db - first_db) / (search->snr_db - first_db);
+        shape trial = s;
+        for (int step = 0; step <= steps; step++) {
+            trial.middle_fraction = step * MIDDLE_STEP;
+            if (match_check_degree(&trial))
+                try_mismatch(&trial);
         }
+        s.snr_db += SNR_STEP_DB;
     }
 }
 
@@ -246,20 +263,6 @@ static bxp_status check_request(const bxp_ldpc_search *search, bxp_error *error)
     return fault ? bxp_fail(error, BXP_ERROR_INVALID, "%s", fault) : BXP_OK;
 }
 
-static void design_for_top_degree(shape *s)
-{
-    const bxp_ldpc_settings *settings = &s->search->settings;
-    const double rate = settings->rate ? settings->rate : bxp_j(sqrt(8 * bxp_from_db(s->snr_db)));
-    s->top = settings->max_degree ? settings->max_degree : BXP_LDPC_USUAL_DEGREE;
-    s->check_degree = fmin(3.5 / (1 - rate), 1000);
-    if (!find_check_degree(s))
-        return;
-    if (settings->rate && s->top >= LEAST_DEGREE_WITH_MIDDLE)
-        add_middle_degree(s);
-    if (s->search->mismatches[0] != 0 && bxp_ldpc_search_goes_on(s->search))
-        withstand_mismatch(*s);
-}
-
 bxp_status bxp_design_awgn(const bxp_ldpc_settings *settings, bxp_design *design, size_t size,
                            bxp_error *error)
 {
@@ -270,38 +273,25 @@ bxp_status bxp_design_awgn(const bxp_ldpc_settings *settings, bxp_design *design
         bxp_density_destroy(search.density);
         return BXP_ERROR_INVALID;
     }
-    shape s = {&search, search.settings.check_degree, search.settings.esn0_db,
-               .ratio = USUAL_RATIO};
-    const char *constraint = "no check degree decodes with degrees 2 and 3 at their bounds: raise "
-                             "the largest degree, or use the robust design";
-    if (s.check_degree) {
+    const bxp_ldpc_settings *asked = &search.settings;
+    bxp_bound_table table = {.search = &search};
+    shape s = {&search,        &table,
+               asked->esn0_db, asked->check_degree,
+               BACK_OFF,       .top = asked->max_degree ? asked->max_degree : BXP_LDPC_USUAL_DEGREE,
+               LAST_MIDDLE};
+    if (asked->check_degree)
         find_top_degree(&s);
-        constraint = "no largest degree up to 100 decodes with degrees 2 and 3 at their bounds and "
-                     "this check degree: let the design choose that";
-    } else {
-        design_for_top_degree(&s);
-    }
+    else if (asked->rate)
+        find_least_snr(&s);
+    else
+        find_check_degree(&s);
+    if (search.mismatches[0] != 0 && isfinite(search.snr_db) && bxp_ldpc_search_goes_on(&search))
+        withstand_mismatch(s);
+    const char *constraint = asked->check_degree
+                                 ? "with degrees 2 and 3 at their bounds, no largest degree up to "
+                                   "100 suits this check degree"
+                                 : "with degrees 2 and 3 at their bounds, no check degree suits "
+                                   "this largest degree; the "
+                                   "robust design has no such bounds";
     return bxp_ldpc_search_finish(&search, constraint, design, size, error);
-}
-
-bxp_status bxp_design_bounds(const bxp_ldpc_settings *settings, double *lambda2, double *lambda3,
-                             bxp_error *error)
-{
-    bxp_ldpc_search search;
-    if (bxp_ldpc_search_start(&search, settings, error))
-        return BXP_ERROR_INVALID;
-    const shape s = {&search, search.settings.check_degree, search.settings.esn0_db,
-                     .ratio = USUAL_RATIO};
-    bxp_status status = check_request(&search, error);
-    if (!s.check_degree || isnan(s.snr_db))
-        status = bxp_fail(error, BXP_ERROR_INVALID, "the bounds need an Es/N0 and a check degree");
-    if (status == BXP_OK) {
-        search.settings.progress = NULL;
-        const double bound = lambda3_bound(&s);
-        *lambda2 = lambda2_bound(&s);
-        *lambda3 = isinf(bound) ? NAN : bound;
-        status = bxp_density_check(search.density, 0, 0, error);
-    }
-    bxp_density_destroy(search.density);
-    return status;
 }

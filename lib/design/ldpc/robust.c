@@ -18,7 +18,7 @@ static const double ROW_SPACING = 0.98, LAST_LOSS = 1e-4;
 typedef struct fitter {
     bxp_ldpc_search search;
     size_t fractions;
-    double lambda[MAX_COLUMNS], thresholds_db[2], check_degree;
+    double lambda[MAX_COLUMNS], check_degree;
     bxp_ensemble *heavier; /* the same with heavier checks */
     double *weights;       /* the information that each LLR loses, by signed level */
     double *better_channel, *before, *after, *output, *spare;
@@ -157,30 +157,18 @@ static bool propose(fitter *f, double reach, double *lambda)
     bxp_programme_add_row(&programme, ones, 1, 1);
     add_stability(f, &programme);
     for (size_t i = 0; i < search->mismatch_count; i++)
-        add_tunnel(f, &programme, f->thresholds_db[i], search->mismatches[i]);
+        add_tunnel(f, &programme, search->ends_db[i], search->mismatches[i]);
     bxp_ensemble_destroy(f->heavier);
     return bxp_programme_solve(&programme, lambda);
 }
 
 static bool accept(fitter *f, const double *lambda)
 {
-    bxp_ldpc_search *search = &f->search;
     const bxp_degrees degrees = degrees_of(f, lambda);
-    double thresholds_db[2] = {-INFINITY, -INFINITY};
-    for (size_t i = 0; isfinite(search->snr_db) && i < search->mismatch_count; i++)
-        if (!bxp_ldpc_search_succeeds(search, &degrees, search->snr_db - 0.001,
-                                      search->mismatches[i]))
-            return false;
-    for (size_t i = 0; i < search->mismatch_count; i++)
-        thresholds_db[i] = bxp_ldpc_search_threshold(search, &degrees, f->thresholds_db[i] - 0.01,
-                                                     search->mismatches[i]);
-    const double worst_db = fmax(thresholds_db[0], thresholds_db[1]);
-    if (!(worst_db < search->snr_db))
-        return false;
-    memcpy(f->lambda, lambda, sizeof f->lambda);
-    memcpy(f->thresholds_db, thresholds_db, sizeof thresholds_db);
-    bxp_ldpc_search_keep(search, &degrees, worst_db);
-    return true;
+    const bool better = bxp_ldpc_search_try(&f->search, &degrees);
+    if (better)
+        memcpy(f->lambda, lambda, sizeof f->lambda);
+    return better;
 }
 
 static void descend(fitter *f)

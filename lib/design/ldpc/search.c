@@ -1,5 +1,7 @@
 #include "design/ldpc/search.h"
 
+#include <string.h>
+
 #include "code/code.h"
 #include "core/error.h"
 #include "core/sized.h"
@@ -89,16 +91,6 @@ bool bxp_ldpc_search_succeeds(bxp_ldpc_search *search, const bxp_degrees *degree
                                 mismatch_db);
 }
 
-double bxp_ldpc_search_threshold(bxp_ldpc_search *search, const bxp_degrees *degrees,
-                                 double guess_db, double mismatch_db)
-{
-    if (!take(search, degrees))
-        return INFINITY;
-    const double rate_db = bxp_to_db(bxp_degrees_rate(degrees));
-    const bxp_interval interval = {guess_db - rate_db, 0.02, -2, 40, 0.002};
-    return bxp_density_search(search->density, mismatch_db, interval) + rate_db;
-}
-
 void bxp_ldpc_search_keep(bxp_ldpc_search *search, const bxp_degrees *degrees, double snr_db)
 {
     bxp_design *best = &search->best;
@@ -108,6 +100,30 @@ void bxp_ldpc_search_keep(bxp_ldpc_search *search, const bxp_degrees *degrees, d
     best->threshold_db = snr_db - bxp_to_db(best->rate);
     best->limit_db = bxp_to_db(pow(bxp_j_inverse(best->rate), 2) / (8 * best->rate));
     bxp_degrees_print(degrees, search->settings.n, best->code, sizeof best->code);
+}
+
+bool bxp_ldpc_search_try(bxp_ldpc_search *search, const bxp_degrees *degrees)
+{
+    const bool first = isinf(search->snr_db);
+    for (size_t i = 0; !first && i < search->mismatch_count; i++)
+        if (!bxp_ldpc_search_succeeds(search, degrees, search->snr_db - 0.001,
+                                      search->mismatches[i]))
+            return false;
+    if (first && !take(search, degrees))
+        return false;
+    const double rate_db = bxp_to_db(bxp_degrees_rate(degrees));
+    double ends_db[2] = {-INFINITY, -INFINITY};
+    for (size_t i = 0; i < search->mismatch_count; i++) {
+        const double guess = first ? 1 : search->ends_db[i] - rate_db - 0.01;
+        const bxp_interval interval = {guess, first ? 0.5 : 0.02, -2, 40, 0.002};
+        ends_db[i] = bxp_density_search(search->density, search->mismatches[i], interval) + rate_db;
+    }
+    const double worst_db = fmax(ends_db[0], ends_db[1]);
+    if (!(worst_db < search->snr_db))
+        return false;
+    memcpy(search->ends_db, ends_db, sizeof ends_db);
+    bxp_ldpc_search_keep(search, degrees, worst_db);
+    return true;
 }
 
 static bxp_status assess(bxp_ldpc_search *search, bxp_error *error)

@@ -16,6 +16,7 @@ typedef struct bxp_ldpc_search {
     size_t mismatch_count;
     bxp_degrees degrees; /* the best so far, which `best` describes */
     double snr_db;       /* their threshold; INFINITY until there are any */
+    double ends_db[2];   /* and that at each of those mismatches, where they were tried */
     bxp_design best;
     double done; /* the share of the search, for the progress report */
 } bxp_ldpc_search;
@@ -29,9 +30,10 @@ bool bxp_ldpc_search_goes_on(bxp_ldpc_search *search);
 
 bool bxp_ldpc_search_succeeds(bxp_ldpc_search *search, const bxp_degrees *degrees, double snr_db,
                               double mismatch_db);
-double bxp_ldpc_search_threshold(bxp_ldpc_search *search, const bxp_degrees *degrees,
-                                 double guess_db, double mismatch_db);
 void bxp_ldpc_search_keep(bxp_ldpc_search *search, const bxp_degrees *degrees, double snr_db);
+
+/* Keeps the degrees if their worst threshold over the range of mismatch is the best so far. */
+bool bxp_ldpc_search_try(bxp_ldpc_search *search, const bxp_degrees *degrees);
 
 /* Gives the best design with the threshold of its spec, as `design threshold` would find it.
  * Where there is none, `constraint` says why. */
