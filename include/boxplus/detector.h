@@ -42,7 +42,7 @@ typedef struct bxp_detector_ops {
 
 struct bxp_detector_settings {
     size_t size;
-    const char *detector;           /* "app" (also for NULL), "max-log", ... */
+    const char *detector;           /* "app", "max-log", ...; NULL suits the link */
     const char *modulation;         /* "qpsk" for NULL */
     unsigned transmit_antennas;     /* default 1 */
     unsigned receive_antennas;      /* default 1 */
