@@ -62,7 +62,7 @@ static bxp_status assign_degrees(const bxp_ldpc_design *design, degrees *d, bxp_
     d->rows = design->rate > 0 ? (design->n - stated_k(design)) / design->z
                                : (uint32_t)round(d->edges / bxp_profile_mean(&design->checks));
     const uint32_t most = d->of_column[d->columns - 1];
-    if (d->rows >= d->columns || d->rows * design->z < most)
+    if (d->rows == 0 || d->rows >= d->columns || d->rows * design->z < most)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "n = %u is too short: it has %u checks, for variables of degree up to %u",
                         design->n, d->rows * design->z, most);

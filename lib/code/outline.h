@@ -13,6 +13,6 @@ typedef struct bxp_code_outline {
 
 /* An LDPC spec needs no length here. The kind is NONE where only the graph will tell: for
  * standards, files, tuned codes, and any code that is shortened, punctured or repeated. */
-bxp_status bxp_code_outline_read(const char *spec, bxp_code_outline *outline, bxp_error *error);
+bxp_status bxp_code_outline_read(const char *text, bxp_code_outline *outline, bxp_error *error);
 
 #endif

@@ -44,7 +44,7 @@ bxp_status bxp_send_circularly(bxp_code *code, uint64_t n, bxp_error *error)
     if (!sent)
         return bxp_fail_memory(error);
     for (uint32_t i = 0; i < n; i++)
-        sent[i] = code->sent[i % code->n];
+        sent[i] = i < code->n ? code->sent[i] : sent[i - code->n];
     free(code->sent);
     code->sent = sent;
     code->n = (uint32_t)n;

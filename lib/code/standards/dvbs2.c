@@ -35,7 +35,7 @@ bxp_code *bxp_build_dvbs2(bxp_spec *spec, bxp_error *error)
         &bxp_dvbs2_tables[frame][bxp_read_listed_number(spec, "rate", rates)];
     if (!table->addresses)
         bxp_spec_reject(spec, "rate 9/10 exists only for n = 64800");
-    if (bxp_spec_finish(spec, error))
+    if (bxp_spec_finish(spec, error) || !table->addresses)
         return NULL;
 
     const uint32_t q = columns[frame] - table->rows;
