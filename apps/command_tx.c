@@ -131,11 +131,7 @@ int command_tx(int argc, char **argv)
     cli_parse(&usage, argc, argv);
 
     settings.amplitude = (float)amplitude;
-    if (link.settings.code || link.settings.modulation || link.settings.antennas)
-        settings.link = &link.settings;
-    if (settings.link && settings.mode)
-        return cli_fail(CLI_BAD_USAGE,
-                        "give either --mode or link options such as --code, not both");
+    settings.link = &link.settings;
     bxp_error error;
     self.tx = bxp_tx_create(&settings, &error);
     const int status = self.tx ? transmit(&self) : cli_fail_with(&error);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <malloc.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -61,8 +62,19 @@ static void set_defaults(bxp_endpoint_settings *settings, bxp_content content)
     settings->notify = notify;
 }
 
+/* ZeroMQ allocates every message. By default the heap would hand those pages back to the system
+ * each time that the queue ran low, and fault them in again. */
+static void keep_freed_memory(void)
+{
+#ifdef M_TRIM_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 1 << 24);
+#endif
+}
+
 void transfer_init(transfer *self)
 {
+    keep_freed_memory();
     bxp_endpoint_settings *iq = &self->iq;
     *self = (transfer){
         .options =

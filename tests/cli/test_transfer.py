@@ -162,7 +162,7 @@ def test_failed_outputs(boxplus, tmp_path):
 
 @pytest.mark.parametrize("command, status, cause", [
     ("tx -i in.cf32 -o old.cf32 --mode nonsense", 2, "nonsense"),
-    ("tx -i in.cf32 -o old.cf32 --mode qpsk-1/2 --mod bpsk", 2, "not both"),
+    ("tx -i in.cf32 -o old.cf32 --mode qpsk-1/2 --mod bpsk", 2, "qpsk-1/2"),
     ("tx -i in.cf32 -o old.cf32 --format mp3", 2, "mp3"),
     ("tx -i in.cf32 -o old.cf32 --gain 3", 2, "for a radio"),
     ("tx -i in.cf32 -o old.wav --format sc8", 2, "WAV"),

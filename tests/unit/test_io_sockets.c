@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/memory.h"
+#include "io/gnuradio_wire.h"
 #include "io/open.h"
 #include "io/relay.h"
 #include "support/endpoints.h"
@@ -85,6 +86,29 @@ static void addresses_mean_loopback_unless_a_host_is_named(void **state)
         assert_int_equal(bxp_address_parse(&address, bad[i], NULL), BXP_ERROR_INVALID);
 }
 
+/* As GNU Radio 3.10 serialises the bytes aa bb cc with the metadata {a: 1}. */
+static const uint8_t pdu[] = {7, 9,  7, 2, 0, 1, 'a', 3, 0, 0,    0,    1,
+                              6, 10, 0, 0, 0, 0, 3,   1, 0, 0xAA, 0xBB, 0xCC};
+
+static void a_pdu_or_tag_that_is_cut_short_is_refused(void **state)
+{
+    (void)state;
+    /* One tag: its position, then the key true, that PDU as its value, and the source true. */
+    uint8_t tagged[BXP_TAG_HEADER_SIZE + 8 + 1 + sizeof pdu + 1] = {0};
+    const uint64_t tags = 1;
+    bxp_tag_header_make(77, tagged);
+    memcpy(tagged + BXP_TAG_HEADER_SIZE - sizeof tags, &tags, sizeof tags);
+    memcpy(tagged + sizeof tagged - 1 - sizeof pdu, pdu, sizeof pdu);
+    bxp_wire_payload payload;
+    for (size_t size = 0; size <= sizeof pdu; size++)
+        assert_int_equal(bxp_pdu_parse(pdu, size, &payload), size == sizeof pdu);
+    assert_ptr_equal(payload.bytes, pdu + sizeof pdu - 3);
+    for (size_t size = 0; size <= sizeof tagged; size++)
+        assert_int_equal(bxp_tag_header_parse(tagged, size, &payload), size == sizeof tagged);
+    assert_int_equal(payload.first_item, 77);
+    assert_int_equal(payload.count, 0);
+}
+
 /* A source that never waits: message n starts with n, and goes on with n % 301 of its low byte. */
 typedef struct firehose {
     bxp_transport transport;
@@ -157,6 +181,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_channels_cross_every_socket),
         cmocka_unit_test(addresses_mean_loopback_unless_a_host_is_named),
+        cmocka_unit_test(a_pdu_or_tag_that_is_cut_short_is_refused),
         cmocka_unit_test(a_full_ring_drops_whole_messages_and_counts_them),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

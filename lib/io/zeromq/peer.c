@@ -94,7 +94,7 @@ static bool watch_peers(bxp_zeromq *self)
 bxp_status bxp_zeromq_create(bxp_zeromq *self, bxp_address *address, int type, bxp_error *error)
 {
     self->type = type;
-    self->opened = bxp_io_now();
+    self->alone_since = bxp_io_now();
     self->cut_off = INFINITY;
     read_options(self, address);
     bxp_socket_address found;
@@ -151,6 +151,8 @@ bool bxp_zeromq_wait(bxp_zeromq *self, double timeout)
         BXP_ENDPOINT_COUNT(endpoint, disconnections, leaves);
         peer_left |= leaves;
     }
+    if (peer_left)
+        self->alone_since = bxp_io_now();
     if (idle && bxp_io_now() - self->cut_off > RETRY_NOTICE) {
         reconnect(self);
         peer_left = true;

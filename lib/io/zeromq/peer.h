@@ -15,7 +15,7 @@ typedef struct bxp_zeromq {
     char url[64], key[BXP_ZEROMQ_KEY_CAPACITY];
     bool listens, tags, pdu;
     unsigned peers;
-    double opened;
+    double alone_since; /* when it opened, or a peer last left */
     double cut_off; /* when a connection broke that ZeroMQ has not retried; infinite if none has */
 } bxp_zeromq;
 

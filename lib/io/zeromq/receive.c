@@ -88,7 +88,7 @@ static bxp_status receiver_read(bxp_transport *transport, double timeout, bxp_ch
         if (bxp_zeromq_wait(&self->peer, timeout))
             self->has_asked = false;
         if (self->peer.peers == 0)
-            bxp_endpoint_await_peer(transport->endpoint, self->peer.opened);
+            bxp_endpoint_await_peer(transport->endpoint, self->peer.alone_since);
         taken = take_message(self);
     }
     self->has_asked &= !taken;

@@ -9,8 +9,8 @@
 #include "io/zeromq/peer.h"
 
 enum {
-    MESSAGE_BYTES = 1 << 16, /* of a stream */
-    QUEUED_MESSAGES = 64,    /* past these the writer is held back */
+    MESSAGE_BYTES = 1 << 18, /* of a stream */
+    QUEUED_MESSAGES = 16,    /* past these the writer is held back */
     DEFAULT_PADDING = 16384, /* samples: twice what a flowgraph's default buffer holds */
     MOST_PADDING = 1 << 24,
     LINGER_AFTER_STOP = 1000, /* milliseconds */
