@@ -33,3 +33,9 @@ foreach(source IN LISTS program_tests)
   set_tests_properties(cli_${name} PROPERTIES LABELS cli TIMEOUT 600
     ENVIRONMENT "${test_environment};BOXPLUS_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
+
+# The native side of `./run arm`.
+add_executable(digest EXCLUDE_FROM_ALL arm/digest.c)
+boxplus_configure_target(digest)
+target_link_libraries(digest PRIVATE boxplus_test_support)
+set_target_properties(digest PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
