@@ -44,6 +44,14 @@ def test_a_clean_signal_does_not_make_a_detector_too_sure(boxplus, channel, dete
     assert result["frame_errors"] == 0
 
 
+@pytest.mark.parametrize("mod, taps", [("qpsk", "9" + "+0" * 11 + "+4"), ("16qam", "9+0+0+4j"),
+                                       ("256qam", "9+4j")])
+def test_the_largest_equalisers_undo_their_channel(boxplus, mod, taps):
+    result = simulate(boxplus, "--code", "named:regular,n=96,girth=4", "--mod", mod, "--channel",
+                      f"isi:{taps}", "--ebn0", 40, frames=1)
+    assert result["bit_errors"] == 0
+
+
 def test_detector_passes_are_capped(boxplus):
     link = (*SHORT, "--mod", "de-qpsk", "--ebn0", 3.1)
     once = simulate(boxplus, *link, "--detector-passes", 1)
@@ -75,7 +83,7 @@ def test_detector_passes_are_capped(boxplus):
     ("--channel isi:1,2,1", "'2' is not of the form"),
     ("--channel isi:0+0", "above 0"),
     ("--channel isi:" + "+".join("1" * 33), "at most 32 taps"),
-    ("--channel isi:" + "+".join("1" * 14), "8192 states with this modulation, but the most is 4096"),
+    ("--channel isi:" + "+".join("1" * 14), "14 taps need 8192 states"),
     ("--channel isi:1+1+1+j --mod 64qam", "262144 states"),
 ])
 def test_bad_settings_are_named(boxplus, options, message):

@@ -108,6 +108,7 @@ static void allocate_whole(bxp_trellis_engine *engine, const bxp_trellis_options
     const bxp_trellis_graph *graph = &engine->graph;
     const size_t steps = options->max_steps;
     engine->keeps_likelihoods = graph->outputs <= graph->states;
+    engine->samples = bxp_pool_allocate(pool, 3 * graph->span, sizeof(float));
     engine->likelihoods = bxp_pool_allocate(
         pool, (engine->keeps_likelihoods ? steps : 1) * graph->outputs, sizeof(float));
     engine->priors = bxp_pool_allocate(pool, 2 * steps * graph->input_bits, sizeof(float));

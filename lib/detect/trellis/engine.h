@@ -68,7 +68,7 @@ struct bxp_trellis_engine {
     size_t overlap, longest_window; /* in steps */
     bool keeps_likelihoods;         /* from the forward sweep for the backward one */
 
-    /* Scratch, which holds nothing between calls. Each element is one float in every lane. */
+    /* Scratch, which holds nothing between calls. The kernels give its elements their width. */
     void *samples;     /* re, im and w */
     void *priors;      /* two for each bit */
     void *likelihoods; /* of the outputs: one row, then one for each step if they are kept */

@@ -26,7 +26,7 @@ static void init(bxp_detector *detector, bxp_spec *spec)
     bxp_trellis_detector_assume(detector, spec);
     self->phases = bxp_trellis_detector_count(spec, "phases", 8, MAX_PHASES);
     for (unsigned i = 0; i < self->phases; i++) {
-        const double angle = 2 * M_PI * i / (self->phases * cell.encoder->rotations);
+        const double angle = 2 * M_PI * i / (self->phases * graph.states);
         self->turns[i] = (bxp_cf32){(float)cos(angle), (float)-sin(angle)};
     }
     for (int value = 0; value < 2; value++)
@@ -70,7 +70,7 @@ static void run(bxp_detector *detector, const float *priors, float *extrinsic)
     bxp_trellis_engine *engine = &self->base.engine;
     const bxp_trellis_frame frame = bxp_trellis_detector_frame(detector, priors);
     const size_t count = bxp_detector_bits(detector, frame.steps);
-    double evidence[MAX_PHASES], best = -INFINITY;
+    double evidence[MAX_PHASES] = {0}, best = -INFINITY;
     for (unsigned i = 0; i < self->phases; i++) {
         const bxp_trellis_frame guess = turned(frame, self->turns[i]);
         evidence[i] = engine->kernels->evidence(engine, &guess);

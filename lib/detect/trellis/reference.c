@@ -81,10 +81,11 @@ static float metric_of(const bxp_trellis_graph *graph, const sample *seen, size_
 }
 
 /* Gives the largest metric. */
-static float measure(const bxp_trellis_graph *graph, const bxp_trellis_frame *frame, size_t step,
+static float measure(const bxp_trellis_engine *engine, const bxp_trellis_frame *frame, size_t step,
                      float *metrics)
 {
-    sample seen[BXP_TRELLIS_MAX_SAMPLES];
+    const bxp_trellis_graph *graph = &engine->graph;
+    sample *seen = engine->samples;
     for (size_t d = 0; d < graph->span; d++)
         seen[d] = sample_at(frame, (ptrdiff_t)((step + 1) * graph->advance + d) - graph->span);
     float best = -INFINITY;
@@ -104,7 +105,7 @@ static float *likelihoods_at(const bxp_trellis_engine *engine, size_t step)
 static float weigh(const bxp_trellis_engine *engine, const bxp_trellis_frame *frame, size_t step)
 {
     float *likelihoods = likelihoods_at(engine, step);
-    const float best = measure(&engine->graph, frame, step, likelihoods);
+    const float best = measure(engine, frame, step, likelihoods);
     for (size_t output = 0; output < engine->graph.outputs; output++)
         likelihoods[output] = expf(BXP_MAX(likelihoods[output] - best, -86));
     return best;
@@ -205,12 +206,12 @@ static double sweep_forward(bxp_trellis_engine *engine, const bxp_trellis_frame 
 
 /* `support` is the likelihood of each input, without its own prior. */
 static void give_extrinsic(const bxp_trellis_engine *engine, size_t step, const float *support,
-                           float *extrinsic)
+                           size_t inputs, float *extrinsic)
 {
     const size_t bits = engine->graph.input_bits;
     for (size_t bit = 0; bit < bits; bit++) {
         float sums[2] = {BXP_TRELLIS_FLOOR, BXP_TRELLIS_FLOOR};
-        for (size_t input = 0; input < 1U << bits; input++)
+        for (size_t input = 0; input < inputs; input++)
             sums[input >> (bits - 1 - bit) & 1] +=
                 support[input] * input_prior(engine, step, input, bit);
         extrinsic[bit] = clip(logf(sums[0] / sums[1]), BXP_TRELLIS_LLR_LIMIT);
@@ -241,7 +242,7 @@ static void sweep_backward(bxp_trellis_engine *engine, const bxp_trellis_frame *
                 support[input] += onward * alpha[state];
             }
         }
-        give_extrinsic(engine, step, support,
+        give_extrinsic(engine, step, support, inputs,
                        extrinsic + (step - graph->lead_steps) * graph->input_bits);
         normalise(earlier, states);
         mix(engine, step, false, earlier);
@@ -273,7 +274,7 @@ static void extend_paths(bxp_trellis_engine *engine, const bxp_trellis_frame *fr
     const bxp_trellis_graph *graph = &engine->graph;
     float *paths = engine->rows, *extended = paths + graph->states, *metrics = engine->likelihoods;
     uint16_t *survivors = (uint16_t *)engine->survivors + step * graph->states;
-    const float offset = measure(graph, frame, step, metrics);
+    const float offset = measure(engine, frame, step, metrics);
     start_row(extended, graph->states, BXP_TRELLIS_ANY_STATE, BXP_TRELLIS_BARRED, 0);
     memset(survivors, 0, graph->states * sizeof *survivors);
     for (size_t branch = 0; branch < bxp_trellis_branches(graph); branch++) {

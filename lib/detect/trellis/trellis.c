@@ -49,22 +49,21 @@ static bool check_sizes(const bxp_trellis_settings *s, bxp_error *error)
            within("overlap", s->overlap, 1, BXP_TRELLIS_MAX_OVERLAP, error);
 }
 
-static bool check_tables(const bxp_trellis_settings *s, bxp_error *error)
+static bxp_status check_tables(const bxp_trellis_settings *s, bxp_error *error)
 {
     if (!s->next_state || !s->outputs)
-        return bxp_fail(error, BXP_ERROR_INVALID, "a trellis needs next_state and outputs") ==
-               BXP_OK;
+        return bxp_fail(error, BXP_ERROR_INVALID, "a trellis needs next_state and outputs");
     const size_t branches = (size_t)s->states << s->input_bits;
     for (size_t branch = 0; branch < branches; branch++)
         if (s->next_state[branch] >= s->states)
             return bxp_fail(error, BXP_ERROR_INVALID,
                             "a trellis's next_state[%zu] must be below its %u states, not %u",
-                            branch, s->states, s->next_state[branch]) == BXP_OK;
+                            branch, s->states, s->next_state[branch]);
     for (size_t i = 0; i < branches * s->samples; i++)
         if (!within("outputs", s->outputs[i].re, -LARGEST_OUTPUT, LARGEST_OUTPUT, error) ||
             !within("outputs", s->outputs[i].im, -LARGEST_OUTPUT, LARGEST_OUTPUT, error))
-            return false;
-    return true;
+            return BXP_ERROR_INVALID;
+    return BXP_OK;
 }
 
 /* Branches that send the same share one likelihood, which is most of a code's work saved. The
@@ -106,7 +105,7 @@ bxp_trellis *bxp_trellis_create(const bxp_trellis_settings *settings, bxp_error 
     bxp_trellis_settings taken;
     bxp_trellis_defaults(&taken, sizeof taken);
     if (bxp_take_settings(&taken, sizeof taken, settings, error) != BXP_OK ||
-        !check_sizes(&taken, error) || !check_tables(&taken, error))
+        !check_sizes(&taken, error) || check_tables(&taken, error) != BXP_OK)
         return NULL;
     bxp_trellis *trellis = bxp_allocate(1, sizeof *trellis);
     if (trellis)
