@@ -35,7 +35,7 @@ COMPARISONS = [
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-flowgraph", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} flowgraph"),
     Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),
-    *(Comparison(f"trellis-{kind}", "our scalar reference", ours(f"scalar-{kind}"), 6)
+    *(Comparison(f"trellis-{kind}", "scalar reference", f"boxplus bench scalar-{kind} --json", 6)
       for kind in ("coherent", "markov", "equaliser")),
     Comparison("link-noncoherent", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
     Comparison("link-markov", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
