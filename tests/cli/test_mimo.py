@@ -65,9 +65,10 @@ def test_llrs_match_numpy(boxplus, tmp_path, detector, receive, reference):
     ("mmse", "sic-mmse"), ("map", "k-best:32"), ("map", "map-lsd:32"), ("ml", "ml-lsd:128")])
 def test_feedback_decodes_what_one_pass_cannot(boxplus, code, detector):
     def frame_errors(*options):
-        return boxplus.json("sim", "--code", f"named:4x4-16qam-{code},k=4096,z=32", "--mod", "16qam",
-                            "--antennas", "4x4", "--detector", detector, "--channel", "rayleigh",
-                            "--ebn0", 6.6, "--frames", 3, *options)[0]["frame_errors"]
+        return boxplus.json("sim", "--code", f"named:4x4-16qam-{code},k=4096,z=32",
+                            "--mod", "16qam", "--antennas", "4x4", "--detector", detector,
+                            "--channel", "rayleigh", "--ebn0", 6.6, "--frames", 3,
+                            *options)[0]["frame_errors"]
 
     assert (frame_errors(), frame_errors("--detector-period", 100)) == (0, 3)
 

@@ -184,7 +184,7 @@ static bxp_detector *create(const char *name, const char *modulation, unsigned t
                                             .modulation = modulation,
                                             .transmit_antennas = transmit,
                                             .receive_antennas = receive,
-                                            .max_vectors = 1};
+                                            .max_vectors = 10000};
     return bxp_detector_create(&settings, error);
 }
 
@@ -199,6 +199,7 @@ static void refusals_name_the_way_out(void **state)
         {"app", "256qam", 8, 8, "use k-best:64 or sic-mmse"},
         {"max-log", "64qam", 4, 4, "2^24 hypotheses"},
         {"ml-lsd:16", "256qam", 8, 1, "use k-best:16 or sic-mmse"},
+        {"ml-lsd:4096", "16qam", 4, 4, "use shorter frames, or map-lsd:4096"},
         {"k-best:0", "qpsk", 2, 2, "1 to 4096"},
         {"map-lsd:4097", "qpsk", 2, 2, "1 to 4096"},
         {"k-best:8,nodes=9", "qpsk", 2, 2, "nodes"},

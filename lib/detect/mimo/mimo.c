@@ -13,6 +13,7 @@ enum {
     UNSEEN_BITS = 20,     /* the most that a sphere search enumerates before it can prune */
     USUAL_LIST = 64,
     LONGEST_LIST = 4096,
+    KEPT_ENTRIES = 1 << 25, /* of all the ML lists of a frame: 400 MB */
     USUAL_CLIP = 8,
     USUAL_NODES = 1 << 22,
 };
@@ -63,6 +64,13 @@ static void read_list_keys(bxp_mimo *mimo, bxp_spec *spec)
     if (mimo->method == BXP_MIMO_K_BEST)
         return;
     mimo->node_limit = bxp_spec_integer(spec, "nodes", USUAL_NODES, 1, INT64_C(1) << 40);
+    if (mimo->method == BXP_MIMO_ML_LIST &&
+        mimo->model.max_vectors > KEPT_ENTRIES / mimo->list_size)
+        bxp_spec_reject(
+            spec,
+            "lists of %zu for %zu vectors are more than %d entries to keep; use shorter "
+            "frames, or map-lsd:%zu",
+            mimo->list_size, mimo->model.max_vectors, KEPT_ENTRIES, asked);
     const unsigned unseen_axes = mimo->axes - BXP_MIN(mimo->axes, 2 * mimo->model.rows);
     const unsigned unseen_bits = unseen_axes / mimo->layer_axes * mimo->layer_bits;
     if (unseen_bits > UNSEEN_BITS)

@@ -60,46 +60,62 @@ SIMD_INLINE void expect_axes(const bxp_mimo *mimo, unsigned bits, unsigned layer
     }
 }
 
-/* Finds U from [I  R D^1/2] with one Householder reflection a row, from the last row up, and
- * substitutes each of its columns into [V e] as soon as it is known. */
-SIMD_INLINE void filter_axes(const vf32 *factor, size_t count, soft_axes *axes)
-{
+/* Laid out as the factor is: `spread` is R D^1/2, and `solved` turns from [R  z - R m] into [V e].
+ */
+typedef struct filter_work {
     vf32 spread[BXP_MIMO_MAX_ENTRIES], solved[BXP_MIMO_MAX_ENTRIES];
-    vf32 *e = solved + bxp_mimo_entry(0, count);
+} filter_work;
+
+SIMD_INLINE void cancel_means(const vf32 *factor, size_t count, const soft_axes *axes,
+                              filter_work *work)
+{
+    vf32 *e = work->solved + bxp_mimo_entry(0, count);
     for (size_t row = 0; row < count; row++)
         e[row] = factor[bxp_mimo_entry(row, count)];
     for (size_t column = 0; column < count; column++) {
         const vf32 deviation = vf_sqrt(axes->variances[column]);
         for (size_t row = 0; row <= column; row++) {
             const size_t at = bxp_mimo_entry(row, column);
-            solved[at] = factor[at];
-            spread[at] = factor[at] * deviation;
+            work->solved[at] = factor[at];
+            work->spread[at] = factor[at] * deviation;
             e[row] = vf_fma(-factor[at], axes->means[column], e[row]);
         }
     }
-    for (size_t row = count; row-- > 0;) {
-        vf32 energy = vf_splat(1);
+}
+
+/* One Householder reflection of [I  R D^1/2] gives a column of U, which is substituted at once. */
+SIMD_INLINE void reflect_row(size_t row, size_t count, filter_work *work)
+{
+    vf32 *spread = work->spread, *solved = work->solved, energy = vf_splat(1);
+    for (size_t k = row; k < count; k++)
+        energy = vf_fma(spread[bxp_mimo_entry(row, k)], spread[bxp_mimo_entry(row, k)], energy);
+    const vf32 norm = vf_sqrt(energy), step = 1 / (energy + norm), inverse = step * (norm + 1);
+    for (size_t k = row; k <= count; k++)
+        solved[bxp_mimo_entry(row, k)] *= inverse;
+    for (size_t above = 0; above < row; above++) {
+        vf32 overlap = vf_splat(0);
         for (size_t k = row; k < count; k++)
-            energy = vf_fma(spread[bxp_mimo_entry(row, k)], spread[bxp_mimo_entry(row, k)], energy);
-        const vf32 norm = vf_sqrt(energy), step = 1 / (energy + norm), inverse = step * (norm + 1);
-        for (size_t k = row; k <= count; k++)
-            solved[bxp_mimo_entry(row, k)] *= inverse;
-        for (size_t above = 0; above < row; above++) {
-            vf32 overlap = vf_splat(0);
-            for (size_t k = row; k < count; k++)
-                overlap = vf_fma(spread[bxp_mimo_entry(above, k)], spread[bxp_mimo_entry(row, k)],
-                                 overlap);
-            const vf32 reflected = overlap * step, entry = overlap * inverse;
-            for (size_t k = row; k <= count; k++) {
-                const size_t at = bxp_mimo_entry(above, k), from = bxp_mimo_entry(row, k);
-                solved[at] = vf_fma(-entry, solved[from], solved[at]);
-                if (k < count)
-                    spread[at] = vf_fma(-reflected, spread[from], spread[at]);
-            }
+            overlap =
+                vf_fma(spread[bxp_mimo_entry(above, k)], spread[bxp_mimo_entry(row, k)], overlap);
+        const vf32 reflected = overlap * step, entry = overlap * inverse;
+        for (size_t k = row; k <= count; k++) {
+            const size_t at = bxp_mimo_entry(above, k), from = bxp_mimo_entry(row, k);
+            solved[at] = vf_fma(-entry, solved[from], solved[at]);
+            if (k < count)
+                spread[at] = vf_fma(-reflected, spread[from], spread[at]);
         }
     }
+}
+
+SIMD_INLINE void filter_axes(const vf32 *factor, size_t count, soft_axes *axes)
+{
+    filter_work work;
+    cancel_means(factor, count, axes, &work);
+    for (size_t row = count; row-- > 0;)
+        reflect_row(row, count, &work);
+    const vf32 *e = work.solved + bxp_mimo_entry(0, count);
     for (size_t axis = 0; axis < count; axis++) {
-        const vf32 *v = solved + bxp_mimo_entry(0, axis);
+        const vf32 *v = work.solved + bxp_mimo_entry(0, axis);
         vf32 gain = vf_splat(0), output = vf_splat(0);
         for (size_t row = 0; row <= axis; row++) {
             gain = vf_fma(v[row], v[row], gain);
