@@ -54,11 +54,13 @@ def on_air(mode: Any, folder: pathlib.Path) -> LossRate:
 
 
 def threshold(loss_rate: LossRate, guess_db: float, frames: int) -> float:
-    """Bisects for the waterfall with few frames, then walks down it with many."""
-    low, high = guess_db - 2, guess_db + 2
-    while high - low > STEP_DB:
-        middle = (low + high) / 2
-        low, high = (middle, high) if loss_rate(middle, QUICK_FRAMES) > 0.1 else (low, middle)
+    """Finds the waterfall with few frames, then walks down it with many."""
+    high = guess_db
+    while loss_rate(high - STEP_DB, QUICK_FRAMES) <= 0.1:
+        high -= 2 * STEP_DB
+    while loss_rate(high, QUICK_FRAMES) > 0.1:
+        high += 2 * STEP_DB
+    high -= STEP_DB
     before = 0.1
     while (rate := loss_rate(high + STEP_DB, frames)) > TARGET:
         high, before = high + STEP_DB, rate
@@ -68,7 +70,7 @@ def threshold(loss_rate: LossRate, guess_db: float, frames: int) -> float:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("modes", nargs="*", metavar="MODE", help="default: all")
-    parser.add_argument("--frames", type=int, default=1000, help="at each point (default 1000)")
+    parser.add_argument("--frames", type=int, default=400, help="at each point (default 400)")
     arguments = parser.parse_args()
     modes = {mode["name"]: mode for mode in boxplus("modes")}
     if unknown := set(arguments.modes) - set(modes):

@@ -48,7 +48,7 @@ static double receive_next(void *context)
         while (bxp_rx_read(bench->rx))
             continue;
     }
-    bench->next = end % bench->count;
+    bench->next = end < bench->count ? end : 0;
     return 1e-6 * (double)(end - first);
 }
 

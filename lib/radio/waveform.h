@@ -16,14 +16,14 @@ typedef struct bxp_waveform_settings {
     size_t max_vectors; /* the longest payload, in channel uses */
 } bxp_waveform_settings;
 
-typedef struct bxp_modulator bxp_modulator;
-struct bxp_modulator {
+typedef struct bxp_waveform_sender bxp_waveform_sender;
+struct bxp_waveform_sender {
     unsigned antennas;
     /* Both add to `output`, which the caller empties after at most one frame and one end. */
-    void (*add_frame)(bxp_modulator *self, const uint8_t *header, const bxp_cf32 *symbols,
+    void (*add_frame)(bxp_waveform_sender *self, const uint8_t *header, const bxp_cf32 *symbols,
                       size_t vectors, bxp_tx_output *output);
-    void (*end_burst)(bxp_modulator *self, bxp_tx_output *output);
-    void (*destroy)(bxp_modulator *self);
+    void (*end_burst)(bxp_waveform_sender *self, bxp_tx_output *output);
+    void (*destroy)(bxp_waveform_sender *self);
 };
 
 /* What the waveform measured of one frame. */
@@ -47,28 +47,28 @@ struct bxp_received_frame {
     void (*destroy)(bxp_received_frame *self);
 };
 
-typedef struct bxp_demodulator bxp_demodulator;
-struct bxp_demodulator {
+typedef struct bxp_waveform_receiver bxp_waveform_receiver;
+struct bxp_waveform_receiver {
     unsigned antennas;
     /* Takes what there is room for. */
-    size_t (*write)(bxp_demodulator *self, const bxp_cf32 *samples, size_t count);
+    size_t (*write)(bxp_waveform_receiver *self, const bxp_cf32 *samples, size_t count);
     /* The input has ended. It may start again once `read_header` has given false. */
-    void (*finish)(bxp_demodulator *self);
+    void (*finish)(bxp_waveform_receiver *self);
     /* Finds the next good header, or gives false for want of samples. */
-    bool (*read_header)(bxp_demodulator *self, uint8_t *header, bxp_signal_quality *quality);
+    bool (*read_header)(bxp_waveform_receiver *self, uint8_t *header, bxp_signal_quality *quality);
     /* Reads the payload after that header, or gives false for want of samples. To pass over a
      * payload, read the next header instead. */
-    bool (*read_payload)(bxp_demodulator *self, size_t vectors, bxp_received_frame *frame,
+    bool (*read_payload)(bxp_waveform_receiver *self, size_t vectors, bxp_received_frame *frame,
                          bxp_signal_quality *quality);
-    bxp_received_frame *(*create_frame)(const bxp_demodulator *self, bxp_error *error);
-    void (*destroy)(bxp_demodulator *self);
+    bxp_received_frame *(*create_frame)(const bxp_waveform_receiver *self, bxp_error *error);
+    void (*destroy)(bxp_waveform_receiver *self);
 };
 
 /* The single-carrier waveform. The demodulator keeps the counters of `stats` from `samples` to
  * `header_failures`. */
-bxp_modulator *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
-                                            bxp_error *error);
-bxp_demodulator *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
-                                                bxp_rx_stats *stats, bxp_error *error);
+bxp_waveform_sender *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
+                                                  bxp_error *error);
+bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
+                                                      bxp_rx_stats *stats, bxp_error *error);
 
 #endif

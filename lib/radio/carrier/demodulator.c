@@ -19,7 +19,7 @@ _Static_assert(BXP_DOWNMIX_LEAD >= (int)BXP_EQUALISER_READS,
                "the equaliser reads before the first symbol");
 
 typedef struct demodulator {
-    bxp_demodulator base;
+    bxp_waveform_receiver base;
     bxp_pool pool;
     bxp_rx_stats *stats;
     size_t max_cells;
@@ -94,7 +94,7 @@ static bool try_header(demodulator *self, uint8_t *header)
     return bxp_training_read_header(&self->training, &self->equaliser, self->samples, header);
 }
 
-static bool read_header(bxp_demodulator *base, uint8_t *header, bxp_signal_quality *quality)
+static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal_quality *quality)
 {
     demodulator *self = (demodulator *)base;
     bxp_intake *intake = &self->intake;
@@ -128,7 +128,7 @@ static void equalise(demodulator *self, const bxp_timing *timing, size_t count, 
     }
 }
 
-static bool read_payload(bxp_demodulator *base, size_t vectors, bxp_received_frame *received,
+static bool read_payload(bxp_waveform_receiver *base, size_t vectors, bxp_received_frame *received,
                          bxp_signal_quality *quality)
 {
     demodulator *self = (demodulator *)base;
@@ -160,7 +160,7 @@ static bool read_payload(bxp_demodulator *base, size_t vectors, bxp_received_fra
     return true;
 }
 
-static size_t write_samples(bxp_demodulator *base, const bxp_cf32 *samples, size_t count)
+static size_t write_samples(bxp_waveform_receiver *base, const bxp_cf32 *samples, size_t count)
 {
     demodulator *self = (demodulator *)base;
     const size_t taken = bxp_intake_write(&self->intake, (const float complex *)samples, count);
@@ -170,19 +170,19 @@ static size_t write_samples(bxp_demodulator *base, const bxp_cf32 *samples, size
     return taken;
 }
 
-static void finish(bxp_demodulator *base)
+static void finish(bxp_waveform_receiver *base)
 {
     bxp_intake *intake = &((demodulator *)base)->intake;
     intake->finished = intake->started;
 }
 
-static bxp_received_frame *create_frame(const bxp_demodulator *base, bxp_error *error)
+static bxp_received_frame *create_frame(const bxp_waveform_receiver *base, bxp_error *error)
 {
     const demodulator *self = (const demodulator *)base;
     return bxp_carrier_frame_create(self->pulse.dsp, self->known, self->max_cells, error);
 }
 
-static void destroy(bxp_demodulator *base)
+static void destroy(bxp_waveform_receiver *base)
 {
     demodulator *self = (demodulator *)base;
     bxp_search_release(&self->search);
@@ -207,15 +207,15 @@ static bool allocate(demodulator *self, unsigned samples_per_symbol)
     return !pool->failed;
 }
 
-bxp_demodulator *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
-                                                bxp_rx_stats *stats, bxp_error *error)
+bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
+                                                      bxp_rx_stats *stats, bxp_error *error)
 {
     if (bxp_pulse_check(settings->samples_per_symbol, error) != BXP_OK)
         return NULL;
     bxp_pool pool = {0};
     demodulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);
     if (self) {
-        self->base = (bxp_demodulator){
+        self->base = (bxp_waveform_receiver){
             1, write_samples, finish, read_header, read_payload, create_frame, destroy};
         self->pool = pool;
         self->stats = stats;

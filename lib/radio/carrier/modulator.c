@@ -9,7 +9,7 @@
 enum { HISTORY = 2 * BXP_PULSE_REACH }; /* symbols whose pulses are still sounding */
 
 typedef struct modulator {
-    bxp_modulator base;
+    bxp_waveform_sender base;
     bxp_pool pool;
     bxp_pulse pulse;
     const float complex *known;
@@ -28,7 +28,7 @@ static void send(modulator *self, size_t count, bxp_tx_output *output)
     output->count += count * self->pulse.samples_per_symbol;
 }
 
-static void add_frame(bxp_modulator *base, const uint8_t *header, const bxp_cf32 *symbols,
+static void add_frame(bxp_waveform_sender *base, const uint8_t *header, const bxp_cf32 *symbols,
                       size_t vectors, bxp_tx_output *output)
 {
     modulator *self = (modulator *)base;
@@ -45,7 +45,7 @@ static void add_frame(bxp_modulator *base, const uint8_t *header, const bxp_cf32
     self->last_cells = cells;
 }
 
-static void end_burst(bxp_modulator *base, bxp_tx_output *output)
+static void end_burst(bxp_waveform_sender *base, bxp_tx_output *output)
 {
     modulator *self = (modulator *)base;
     if (self->last_cells == 0)
@@ -57,12 +57,13 @@ static void end_burst(bxp_modulator *base, bxp_tx_output *output)
     self->last_cells = 0;
 }
 
-static void destroy(bxp_modulator *base)
+static void destroy(bxp_waveform_sender *base)
 {
     bxp_pool_free(&((modulator *)base)->pool);
 }
 
-bxp_modulator *bxp_carrier_modulator_create(const bxp_waveform_settings *settings, bxp_error *error)
+bxp_waveform_sender *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
+                                                  bxp_error *error)
 {
     if (bxp_pulse_check(settings->samples_per_symbol, error) != BXP_OK)
         return NULL;
@@ -71,7 +72,7 @@ bxp_modulator *bxp_carrier_modulator_create(const bxp_waveform_settings *setting
     bxp_pool pool = {0};
     modulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);
     if (self) {
-        self->base = (bxp_modulator){1, add_frame, end_burst, destroy};
+        self->base = (bxp_waveform_sender){1, add_frame, end_burst, destroy};
         bxp_pulse_init(&self->pulse, bxp_dsp_at(bxp_simd_best()), settings->samples_per_symbol,
                        settings->amplitude, &pool);
         self->known = bxp_known_symbols(cells, &pool);

@@ -13,7 +13,7 @@ typedef struct weighted_mean {
 } weighted_mean;
 
 struct bxp_rx {
-    bxp_demodulator *demodulator;
+    bxp_waveform_receiver *demodulator;
     bxp_received_frame *frame;
     bxp_formats *formats;
     bxp_ledger ledger;

@@ -11,7 +11,7 @@
 
 struct bxp_tx {
     bxp_pool pool;
-    bxp_modulator *modulator;
+    bxp_waveform_sender *modulator;
     bxp_payload_coder *coder, *short_coder; /* a custom link has no short one */
     bxp_cf32 *symbols;
     bxp_tx_output output;
