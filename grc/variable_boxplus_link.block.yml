@@ -42,8 +42,8 @@ parameters:
     label: Detector
     dtype: string
     default: ''
-    options: ['', app, max-log, sic-mmse, 'k-best:16', 'map-lsd:64']
-    option_labels: [automatic, app, max-log, sic-mmse, 'k-best:16', 'map-lsd:64']
+    options: ['', app, max-log, sic-mmse, 'k-best:64', 'map-lsd:64', 'ml-lsd:128']
+    option_labels: [automatic, app, max-log, sic-mmse, 'k-best:64', 'map-lsd:64', 'ml-lsd:128']
 -   id: decoder
     label: Decoder
     dtype: string

@@ -89,6 +89,6 @@ def test_fetch_content_builds_the_library_alone(tmp_path):
     run("cmake", "-S", HERE / "consumer", "-B", build, "-G", "Ninja",
         f"-DGIT_URL={origin.as_uri()}", f"-DEXAMPLE={ROOT}/examples/send_message.c")
     targets = run("ninja", "-C", build, "-t", "targets", "all").stdout
-    assert not re.search(r"/test_\w+\.c|\.cc\.o|man_page", targets)
+    assert not re.search(r"/test_\w+\.c|gnuradio-boxplus|man_page", targets)
     run("cmake", "--build", build, "--target", "example")
     assert "Hello through the noise" in run(build / "example").stdout
