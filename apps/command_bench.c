@@ -4,10 +4,7 @@
 #include "commands.h"
 
 static const bench_case *const tables[] = {
-    bench_decoders,
-    bench_detectors,
-    bench_modem,
-    bench_trellis,
+    bench_decoders, bench_detectors, bench_modem, bench_trellis, bench_density,
 };
 
 typedef struct bench_request {

@@ -42,7 +42,7 @@ typedef struct bxp_ldpc_settings {
     double rate;         /* 0 if it is not given */
     double esn0_db;      /* of a coded bit, 1 / (2 sigma^2); NaN if it is not given */
     double check_degree; /* the mean, of two adjacent degrees; 0 to choose it */
-    unsigned max_degree; /* of a variable, from 4 to 100; 0 for the lowest that works, or 20 */
+    unsigned max_degree; /* of a variable, from 4 to 100; 0 for 20, or to suit `check_degree` */
     /* The threshold is the worst over this range of SNR mismatch; see density.h. */
     double least_mismatch_db, most_mismatch_db;
     const char *decoder; /* sum-product for NULL; only bxp_design_robust() takes "min-sum" */
@@ -54,7 +54,7 @@ typedef struct bxp_ldpc_settings {
 BXP_API void bxp_ldpc_defaults(bxp_ldpc_settings *settings, size_t size);
 
 /* Puts degrees 2 and 3 just under their bounds and the rest on one or two more. Give `rate` or
- * `esn0_db`, and `check_degree` or `max_degree`. A mismatch needs `rate` and `max_degree`. */
+ * `esn0_db`, and `check_degree` or a `max_degree` up to 30. A mismatch needs `rate`. */
 BXP_API bxp_status bxp_design_awgn(const bxp_ldpc_settings *settings, bxp_design *design,
                                    size_t size, bxp_error *error);
 

@@ -236,6 +236,12 @@ double bxp_density_stability(bxp_density *density)
     return bxp_find_threshold(is_stable_at, density, (bxp_interval){0, 1, -30, MOST_DB, 1e-4});
 }
 
+static double largest_mismatch(line *side)
+{
+    const bxp_interval sizes = {2, 2, 0, BXP_MOST_MISMATCH_DB, 0.01};
+    return fmax(bxp_find_threshold(fails_at_mismatch, side, sizes) - sizes.tolerance, 0);
+}
+
 bxp_status bxp_density_tolerance(bxp_density *density, double ebn0_db, double *least_db,
                                  double *most_db, bxp_error *error)
 {
@@ -244,8 +250,7 @@ bxp_status bxp_density_tolerance(bxp_density *density, double ebn0_db, double *l
     if (!bxp_density_succeeds(density, ebn0_db, 0) && !density->fault.status)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "%g dB is below the threshold, even with no mismatch", ebn0_db);
-    const bxp_interval sizes = {2, 2, 0, BXP_MOST_MISMATCH_DB, 0.01};
-    *least_db = -bxp_find_threshold(fails_at_mismatch, &(line){density, ebn0_db, -1}, sizes);
-    *most_db = bxp_find_threshold(fails_at_mismatch, &(line){density, ebn0_db, 1}, sizes);
+    *least_db = -largest_mismatch(&(line){density, ebn0_db, -1});
+    *most_db = largest_mismatch(&(line){density, ebn0_db, 1});
     return bxp_density_check(density, 0, 0, error);
 }

@@ -5,33 +5,33 @@
 #include "design/ldpc/bounds.h"
 
 enum { LEAST_DEGREE_WITH_MIDDLE = 10, FIRST_MIDDLE = 6, LAST_MIDDLE = 7, MIDDLE_STEPS = 16 };
-enum { ROUNDS = 3 }; /* of solving with the bounds' ratio held, and looking it up again */
 
 static const double BACK_OFF = 0.001,
                     WIDE_BACK_OFF = 0.01; /* of both fractions from their bounds */
 static const double MIDDLE_STEP = 0.025;  /* of the middle degree's fraction */
 static const double SNR_STEP_DB = 0.03, LEAST_GAIN_DB = 0.002, MOST_GAP_DB = 3;
-static const double LEAST_CHECK_DEGREE = 3, MOST_CHECK_DEGREE = 1000;
+static const double LEAST_CHECK_DEGREE = 3;
+
+static const char NO_TOP_DEGREE[] =
+    "with degrees 2 and 3 at their bounds, no largest degree up to 30 suits this check degree";
+static const char NO_CHECK_DEGREE[] = "with degrees 2 and 3 at their bounds, no check degree suits "
+                                      "this largest degree; the robust design has no such bounds";
 
 typedef struct shape {
     bxp_ldpc_search *search;
     bxp_bound_table *table;
     double snr_db, check_degree, back_off;
-    double ratio; /* of the bounds, as last looked up */
     unsigned top, middle;
     double middle_fraction;
 } shape;
-
-static void look_up_ratio(shape *s)
-{
-    s->ratio = bxp_bound_ratio(s->table, s->snr_db, s->check_degree);
-}
 
 /* False if a fraction is negative. `nodes`, for each edge, is found even then. */
 static bool lay_out(const shape *s, bxp_degrees *degrees, double *nodes)
 {
     const double bound = bxp_lambda2_bound(s->snr_db, s->check_degree);
-    const double second = bound - s->back_off, third = s->ratio * bound - s->back_off;
+    const double second = bound - s->back_off;
+    const double third =
+        bound * bxp_bound_ratio(s->table, s->snr_db, s->check_degree) - s->back_off;
     const double rest = 1 - second - third - s->middle_fraction;
     *degrees = (bxp_degrees){.rho = bxp_concentrated_degrees(s->check_degree)};
     bxp_profile_append(&degrees->lambda, 2, second);
@@ -88,28 +88,23 @@ static bool solve(shape *s, double *value, bxp_interval interval)
 static bool match_snr(shape *s)
 {
     const double least = limit_snr_db(s);
-    bool found = true;
-    for (int round = 0; found && round < ROUNDS; round++) {
-        look_up_ratio(s);
-        found =
-            solve(s, &s->snr_db, (bxp_interval){s->snr_db, 0.1, least, least + MOST_GAP_DB, 1e-8});
-    }
-    return found;
+    return solve(s, &s->snr_db, (bxp_interval){s->snr_db, 0.05, least, least + MOST_GAP_DB, 1e-8});
 }
 
-/* Two check degrees give the rate. The higher is the one that the thesis comes down to. */
+/* Checks heavier than this are too heavy for the top degree at this rate. */
+static double heaviest_checks(const shape *s, double rate)
+{
+    return (3 + s->top / 8.0) / (1 - rate);
+}
+
+/* Two check degrees give the rate, one on each side of a turn. The higher is the good one. */
 static bool match_check_degree(shape *s)
 {
-    bool found = true;
-    for (int round = 0; found && round < ROUNDS; round++) {
-        look_up_ratio(s);
-        const double slope = s->top * (0.5 + s->ratio / 3) - 1 - s->ratio;
-        const double turn = 1 + sqrt(exp(bxp_from_db(s->snr_db)) * slope);
-        found = solve(s, &s->check_degree,
-                      (bxp_interval){s->check_degree, 0.1, fmax(turn, LEAST_CHECK_DEGREE),
-                                     MOST_CHECK_DEGREE, 1e-8});
-    }
-    return found;
+    const double turn = 1 + sqrt(exp(bxp_from_db(s->snr_db)) * (0.8 * s->top - 2));
+    const double least = fmax(0.85 * turn, LEAST_CHECK_DEGREE);
+    const double most = fmax(heaviest_checks(s, s->search->settings.rate), least);
+    return solve(s, &s->check_degree,
+                 (bxp_interval){s->check_degree, 0.01 * most, least, most, 1e-8});
 }
 
 /* Algorithms 7-2 and 7-4. */
@@ -118,8 +113,7 @@ static void find_top_degree(shape *s)
     const bool rate_given = s->search->settings.rate != 0;
     if (rate_given)
         s->snr_db = limit_snr_db(s);
-    look_up_ratio(s);
-    for (s->top = 4; s->top <= BXP_LDPC_MAX_DEGREE && isinf(s->search->snr_db); s->top++) {
+    for (s->top = 4; s->top <= BXP_BOUND_DEGREE && isinf(s->search->snr_db); s->top++) {
         s->search->done = 1 - 4.0 / s->top;
         if ((!rate_given || match_snr(s)) && succeeds(s))
             keep_if_better(s, s->snr_db);
@@ -130,7 +124,6 @@ static bool succeeds_with_lighter_checks(void *context, double negated_degree)
 {
     shape *s = context;
     s->check_degree = -negated_degree;
-    look_up_ratio(s);
     return succeeds(s);
 }
 
@@ -148,7 +141,6 @@ static bool walk(shape *s, bool (*holds)(void *, double), bxp_interval way)
          i++) {
         way.guess = way.least + i * way.step;
         if (holds(s, way.guess)) {
-            keep_if_better(s, s->snr_db);
             const shape first = *s;
             const double least = bxp_find_threshold(holds, s, way);
             if (!isfinite(least) || !holds(s, least))
@@ -159,15 +151,20 @@ static bool walk(shape *s, bool (*holds)(void *, double), bxp_interval way)
     return false;
 }
 
-/* Algorithm 7-3. It starts from checks too heavy for the channel's capacity. */
+/* Algorithm 7-3, with the middle degree of 7-5. */
 static void find_check_degree(shape *s)
 {
-    const double capacity = bxp_j(sqrt(8 * bxp_from_db(s->snr_db)));
-    const double heaviest = fmin((2.5 + s->top / 7.0) / (1 - capacity), MOST_CHECK_DEGREE);
-    const bxp_interval way = {0, heaviest / 100, -heaviest, -LEAST_CHECK_DEGREE, 0.001};
-    if (walk(s, succeeds_with_lighter_checks, way)) {
-        s->search->snr_db = INFINITY;
-        keep_if_better(s, s->snr_db);
+    bxp_ldpc_search *search = s->search;
+    const double heaviest = heaviest_checks(s, bxp_j(sqrt(8 * bxp_from_db(s->snr_db))));
+    const int steps = s->top >= LEAST_DEGREE_WITH_MIDDLE ? MIDDLE_STEPS : 0;
+    for (int step = 0; step <= steps; step += 2) {
+        const bxp_interval way = {0, heaviest / 100, -heaviest, -LEAST_CHECK_DEGREE, 0.001};
+        bxp_degrees degrees;
+        search->done = (double)step / (steps + 1);
+        s->middle_fraction = step * MIDDLE_STEP;
+        if (walk(s, succeeds_with_lighter_checks, way) && lay_out(s, &degrees, NULL) &&
+            bxp_degrees_rate(&degrees) > search->best.rate)
+            bxp_ldpc_search_keep(search, &degrees, s->snr_db);
     }
 }
 
@@ -184,9 +181,9 @@ static void lower_snr(shape s, shape *best)
 /* A fraction is worth a search only if it succeeds just under the best SNR. */
 static void add_middle_degree(shape *best, unsigned middle)
 {
-    shape s = *best;
-    s.middle = middle;
     for (int step = 0; step <= MIDDLE_STEPS; step++) {
+        shape s = *best;
+        s.middle = middle;
         s.search->done += 0.3 / (MIDDLE_STEPS + 1);
         s.middle_fraction = step * MIDDLE_STEP;
         const double start_db = s.search->snr_db - LEAST_GAIN_DB;
@@ -207,8 +204,8 @@ static void find_least_snr(shape *best)
 {
     shape s = *best;
     const bool has_middle = s.top >= LEAST_DEGREE_WITH_MIDDLE;
-    s.check_degree = (2.5 + fmin(s.top, 30) / 12) / (1 - s.search->settings.rate);
-    s.middle_fraction = has_middle ? fmin(s.top - 8, 12) * MIDDLE_STEP * 0.75 : 0;
+    s.check_degree = 0.8 * heaviest_checks(&s, s.search->settings.rate);
+    s.middle_fraction = has_middle ? fmin(s.top - 8, 18) * MIDDLE_STEP * 0.75 : 0;
     lower_snr(s, best);
     s.search->done = 0.3;
     s.back_off = WIDE_BACK_OFF;
@@ -238,8 +235,8 @@ static void withstand_mismatch(shape s)
     while (s.snr_db < fmin(search->snr_db, first_db + MOST_GAP_DB) &&
            bxp_ldpc_search_goes_on(search)) {
         search->done = 0.9 + 0.1 * (s.snr_db - first_db) / (search->snr_db - first_db);
-        shape trial = s;
         for (int step = 0; step <= steps; step++) {
+            shape trial = s;
             trial.middle_fraction = step * MIDDLE_STEP;
             if (match_check_degree(&trial))
                 try_mismatch(&trial);
@@ -258,6 +255,8 @@ static bxp_status check_request(const bxp_ldpc_search *search, bxp_error *error)
         fault = "give either the check degree or the largest degree: the design finds the other";
     else if (search->mismatches[0] != 0 && (s->rate == 0 || s->check_degree))
         fault = "a design for SNR mismatch needs a rate, and finds the check degree itself";
+    else if (s->max_degree > BXP_BOUND_DEGREE)
+        fault = "the bounds of this design hold up to degree 30; the robust one takes up to 100";
     else if (search->density->grid.rule.min_sum)
         fault = "the bounds of this design hold for sum-product; the robust one takes min-sum";
     return fault ? bxp_fail(error, BXP_ERROR_INVALID, "%s", fault) : BXP_OK;
@@ -287,11 +286,6 @@ bxp_status bxp_design_awgn(const bxp_ldpc_settings *settings, bxp_design *design
         find_check_degree(&s);
     if (search.mismatches[0] != 0 && isfinite(search.snr_db) && bxp_ldpc_search_goes_on(&search))
         withstand_mismatch(s);
-    const char *constraint = asked->check_degree
-                                 ? "with degrees 2 and 3 at their bounds, no largest degree up to "
-                                   "100 suits this check degree"
-                                 : "with degrees 2 and 3 at their bounds, no check degree suits "
-                                   "this largest degree; the "
-                                   "robust design has no such bounds";
+    const char *constraint = asked->check_degree ? NO_TOP_DEGREE : NO_CHECK_DEGREE;
     return bxp_ldpc_search_finish(&search, constraint, design, size, error);
 }

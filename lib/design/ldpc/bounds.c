@@ -2,8 +2,6 @@
 
 #include "core/error.h"
 
-enum { HIGH_DEGREE = 30 }; /* it takes the other edges; a higher one would not move the bound */
-
 static const double COLUMN_DB = 0.25, ROW_STEP = 0.08; /* of the table; rows go by ln(dc / 3) */
 
 double bxp_lambda2_bound(double snr_db, double check_degree)
@@ -23,7 +21,7 @@ static bool fails_with_lambda3(void *context, double lambda3)
     bxp_degrees degrees = {.rho = bxp_concentrated_degrees(p->check_degree)};
     bxp_profile_append(&degrees.lambda, 2, p->lambda2 * (1 - 1e-9));
     bxp_profile_append(&degrees.lambda, 3, lambda3);
-    bxp_profile_append(&degrees.lambda, HIGH_DEGREE, 1 - p->lambda2 - lambda3);
+    bxp_profile_append(&degrees.lambda, BXP_BOUND_DEGREE, 1 - p->lambda2 - lambda3);
     return bxp_degrees_rate(&degrees) > 0 &&
            !bxp_ldpc_search_succeeds(p->search, &degrees, p->snr_db, 0);
 }

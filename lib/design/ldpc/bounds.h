@@ -4,6 +4,7 @@
 
 #include "design/ldpc/search.h"
 
+enum { BXP_BOUND_DEGREE = 30 }; /* it takes the other edges while the bound on degree 3 is found */
 enum { BXP_BOUND_TABLE_SIZE = 256 };
 
 /* The ratio of the two changes slowly, so it is found at a few points, as they are needed. */
