@@ -120,7 +120,7 @@ bxp_status bxp_address_resolve(bxp_address *address, bxp_socket_address *found, 
         return bxp_fail(error, BXP_ERROR_IO, "cannot find the host '%s': %s", address->host,
                         gai_strerror(result));
     const struct addrinfo *best = list;
-    for (const struct addrinfo *next = list; next; next = next->ai_next)
+    for (const struct addrinfo *next = list->ai_next; next; next = next->ai_next)
         if (next->ai_family == AF_INET && best->ai_family != AF_INET)
             best = next;
     memset(found, 0, sizeof *found);

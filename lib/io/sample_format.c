@@ -55,10 +55,15 @@ bool bxp_sample_format_is_native(bxp_sample_format format)
     return is_host_type(format, 'f', sizeof(float));
 }
 
+static uint64_t sign_bit(bxp_sample_format format)
+{
+    return (UINT64_C(1) << 8 * format.width) / 2;
+}
+
 /* An unsigned format's zero lies midway between two codes, so its scale is symmetric too. */
 static double full_scale(bxp_sample_format format)
 {
-    return (double)(UINT64_C(1) << (8 * format.width - 1)) - (format.type == 'u' ? 0.5 : 1);
+    return (double)sign_bit(format) - (format.type == 'u' ? 0.5 : 1);
 }
 
 typedef union float_bits {
@@ -76,7 +81,7 @@ static float decode_value(bxp_sample_format format, const uint8_t *stored)
                                  : (float)(float_bits){.wide = bits}.as_double;
     if (format.type == 'u')
         return (float)((double)bits / full_scale(format) - 1);
-    const uint64_t sign = UINT64_C(1) << (8 * format.width - 1);
+    const uint64_t sign = sign_bit(format);
     return (float)(((double)(bits ^ sign) - (double)sign) / full_scale(format));
 }
 

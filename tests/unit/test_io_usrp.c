@@ -24,7 +24,7 @@ static const char *address(char name[128], const char *arguments)
 #else
     skip();
 #endif
-    snprintf(name, 128, "uhd:type=boxplus_virtual,air=test%d,%s", getpid(), arguments);
+    snprintf(name, 128, "uhd:type=boxplus_virtual,air=test%d,noise=-80,%s", getpid(), arguments);
     return name;
 }
 

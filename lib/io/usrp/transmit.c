@@ -133,14 +133,16 @@ static bxp_status transmitter_write(bxp_transport *transport, const uint8_t *byt
     const bxp_status status = self->in_burst ? BXP_OK : start_burst(self, error);
     if (status != BXP_OK)
         return status;
-    const size_t channels = usrp->channel_count, samples = count / sizeof(bxp_cf32);
+    const size_t channels = usrp->channel_count,
+                 items = count / bxp_endpoint_item_size(transport->endpoint);
     bxp_cf32 *limited = channels == 1 ? usrp->planes : usrp->interleaved;
-    BXP_ENDPOINT_COUNT(transport->endpoint, clipped_samples,
-                       bxp_samples_limit((const bxp_cf32 *)bytes, samples, BACK_OFF, limited));
+    BXP_ENDPOINT_COUNT(
+        transport->endpoint, clipped_samples,
+        bxp_samples_limit((const bxp_cf32 *)bytes, items * channels, BACK_OFF, limited));
     for (size_t channel = 0; channel < channels && channels > 1; channel++)
-        for (size_t i = 0; i < samples / channels; i++)
+        for (size_t i = 0; i < items; i++)
             usrp->planes[channel * BXP_USRP_BLOCK + i] = limited[i * channels + channel];
-    return send_planes(self, samples / channels, self->middle, error);
+    return send_planes(self, items, self->middle, error);
 }
 
 static bxp_status transmitter_pause(bxp_transport *transport, bxp_error *error)

@@ -12,11 +12,10 @@ endif()
 
 add_library(boxplus_virtual_usrp MODULE air.cc device.cc streamers.cc)
 boxplus_configure_target(boxplus_virtual_usrp)
-target_compile_features(boxplus_virtual_usrp PRIVATE cxx_std_17)
 target_include_directories(boxplus_virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS}
   ${BOOST_INCLUDE_FOLDER})
 target_link_libraries(boxplus_virtual_usrp PRIVATE ${UHD_LIBRARY} ${LIQUID_LIBRARY})
-set_target_properties(boxplus_virtual_usrp PROPERTIES
+set_target_properties(boxplus_virtual_usrp PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF
   LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/boxplus)
 # Set-up code that is nearly all templates: optimising it would only slow the build.
 set_source_files_properties(device.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <system_error>
 #include <thread>
+#include <utility>
 
 #include <poll.h>
 #include <sys/socket.h>
@@ -101,14 +102,15 @@ void tuner::set_ratio(double ratio)
     if (ratio == ratio_)
         return;
     ratio_ = ratio;
-    const double narrowing = std::min(ratio, 1.0);
-    for (resamp_crcf &resampler : resamplers_) {
+    for (resamp_crcf &resampler : resamplers_)
         if (resampler)
-            resamp_crcf_destroy(resampler);
-        resampler = ratio == 1 ? nullptr
-                               : resamp_crcf_create(ratio, std::lround(10 / narrowing),
-                                                    0.49 * narrowing, 60, 512 * narrowing);
-    }
+            resamp_crcf_destroy(std::exchange(resampler, nullptr));
+    if (ratio == 1)
+        return;
+    const double narrowing = std::min(ratio, 1.0);
+    resamplers_[0] = resamp_crcf_create(ratio, std::lround(8 / narrowing), 0.495 * narrowing, 60,
+                                        512 * narrowing);
+    resamplers_[1] = resamp_crcf_copy(resamplers_[0]);
 }
 
 void tuner::hear(const packet &incoming, double rate, double frequency, planes &heard)

@@ -21,7 +21,7 @@ constexpr size_t packet_samples = 2000;
 
 // Time stretches for a host that is this many seconds late, so that a busy computer causes no
 // faults. Past it, a transmitter underflows and a receiver overflows.
-constexpr double elasticity = 1.0;
+constexpr double elasticity = 3.0;
 
 double steady_time();
 void sleep_until(double time);
