@@ -273,7 +273,7 @@ static void test_foreign_headers_deliver_nothing(void **state)
     bxp_link_destroy(link);
 
     const bxp_waveform_settings waveform = {2, 0.25F, BXP_COUNT_OF(codeword)};
-    bxp_modulator *modulator =
+    bxp_waveform_sender *modulator =
         testing_created(bxp_carrier_modulator_create(&waveform, &error), &error);
     air_signal signal = {0};
     for (size_t i = 0; i < BXP_COUNT_OF(headers); i++) {
