@@ -54,7 +54,8 @@ static int run_method(threshold_request *request)
         return print_erasure_threshold(&request->options);
     }
     if (strcmp(method, "exit") == 0)
-        return design_exit_threshold(request);
+        return design_exit_threshold ? design_exit_threshold(request)
+                                     : cli_fail(CLI_BAD_USAGE, "this build lacks the method exit");
     bxp_density *density = NULL;
     int status = analysis_options_create(&request->options, &density);
     if (status == CLI_OK)

@@ -11,11 +11,6 @@ static uint32_t edge_type(uint32_t group, uint32_t layer)
     return layer * (layer + 3) / 2 + group;
 }
 
-static uint32_t own_degree(const bxp_layer *layer)
-{
-    return layer->accumulated ? 2 : 1;
-}
-
 /* A bit's degrees into the layers from `layer` on are independent. */
 static void add_variables(bxp_ensemble *draft, const bxp_layered_design *design, uint32_t group,
                           uint32_t layer, bxp_node_class class)
@@ -33,24 +28,34 @@ static void add_variables(bxp_ensemble *draft, const bxp_layered_design *design,
     }
 }
 
-/* Dealing the groups in turn gives the check at `place`, from 0 to 1, floor(total + place) edges
- * from the groups so far, where `total` is their mean load. */
-static void add_checks(bxp_ensemble *draft, const bxp_layered_design *design, uint32_t layer,
-                       double count)
+/* A layer deals its edges like cards, last group first, shuffling its checks for each round. */
+typedef struct deal {
+    bxp_ensemble *draft;
+    uint32_t layer;
+    double checks;
+    double mean; /* edges dealt so far, to the mean check and to this class */
+    uint32_t held;
+} deal;
+
+static void add_checks(deal d, uint32_t groups_left, bxp_node_class class)
 {
-    for (double place = 0; place < 1 - 1e-9;) {
-        bxp_node_class class = {.degree = {0}};
-        double total = place + 1e-9, width = 1 - place;
-        for (uint32_t group = 0; group <= layer; group++) {
-            const double before = floor(total);
-            total += draft->variables.edges[edge_type(group, layer)] / count;
-            class.degree[edge_type(group, layer)] = (uint32_t)(floor(total) - before);
-            width = fmin(width, floor(total) + 1 - total + 1e-9);
-        }
-        class.degree[edge_type(layer + 1, layer)] = own_degree(&design->layers[layer]);
-        class.count = count * width;
-        bxp_ensemble_add(draft, &draft->checks, &class);
-        place += width;
+    if (groups_left == 0 || groups_left > BXP_MAX_LAYERS) {
+        bxp_ensemble_add(d.draft, &d.draft->checks, &class);
+        return;
+    }
+    const uint32_t type = edge_type(groups_left - 1, d.layer), held = d.held;
+    const double before = d.mean, count = class.count;
+    d.mean += d.draft->variables.edges[type] / d.checks;
+    const double rounds = floor(d.mean + 1e-9);
+    double served = d.mean - rounds; /* the chance of a card in the round that is under way */
+    if (before > rounds)
+        served = held > rounds ? 1 : (d.mean - before) / (rounds + 1 - before);
+    for (uint32_t extra = 0; extra <= (served > 1e-9); extra++) {
+        d.held = (uint32_t)rounds + extra;
+        class.degree[type] = d.held - held;
+        class.count = count * (extra ? served : 1 - served);
+        if (class.count > 0 && d.held >= held)
+            add_checks(d, groups_left - 1, class);
     }
 }
 
@@ -69,9 +74,11 @@ bxp_ensemble *bxp_ensemble_of_layers(const bxp_layered_design *design, bxp_error
                      design->n, i + 1);
             break;
         }
-        parity.degree[edge_type(i + 1, i)] = own_degree(layer);
+        bxp_node_class checks = {.count = parity.count};
+        parity.degree[edge_type(i + 1, i)] = checks.degree[edge_type(i + 1, i)] =
+            layer->accumulated ? 2 : 1;
         add_variables(&draft, design, i + 1, i + 1, parity);
-        add_checks(&draft, design, i, parity.count);
+        add_checks((deal){&draft, i, .checks = checks.count}, i + 1, checks);
         unspent -= parity.count * parity.copies;
     }
     return bxp_ensemble_finish(&draft, error);

@@ -27,7 +27,7 @@ def fractions(code):
 @pytest.mark.parametrize("options, published, tolerance", [
     (REGULAR, -20 * math.log10(0.8809), 0.005),
     (f"{REGULAR} --decoder min-sum", 1.70, 0.01),
-    (f"{REGULAR} --snr-mismatch 20", 1.70, 0.01),
+    ("--code named:c3 --snr-mismatch 20", 0.91, 0.02),
     (f"{REGULAR} --snr-mismatch -2", 1.52, 0.02),
     (f"{REGULAR} --method ga", 1.10, 0.1),
     (f"{REGULAR} --method ga2 --snr-mismatch -2", 1.52, 0.1),

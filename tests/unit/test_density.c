@@ -47,7 +47,7 @@ static void checks_match_the_table_of_all_pairs(void **state)
         bxp_grid grid;
         bxp_grid_init(&grid, LEVELS, &(bxp_check_rule){variant == 3, 1, 0}, &pool);
         assert_false(pool.failed);
-        bxp_grid_set_scale(&grid, 1 + variant * variant);
+        bxp_grid_set_scale(&grid, pow(10, variant % 3));
         double pmfs[2][WIDTH], expected[WIDTH] = {0};
         message inputs[2] = {0}, output = {0}, sent;
         for (int i = 0; i < 2; i++) {

@@ -103,14 +103,14 @@ static void send_to_variables(void *state, const double *mixture, double *messag
     bxp_grid_to_variables(grid, message);
 }
 
-/* a box-plus b is below c where tanh(b/2) is below tanh(c/2) / tanh(a/2). In terms of e^-x that
+/* a box-plus b is below c where tanh(b/2) is below tanh(c/2) / tanh(a/2). Written with e^-x, that
  * keeps its digits for large magnitudes. */
 static int least_partner(const bxp_grid *grid, int level, int drop)
 {
     if (drop >= level)
         return level;
-    const double a = exp(-level * grid->step), c = exp(-(level - drop - 0.5) * grid->step);
-    const double partner = ceil(-log((c - a) / (1 - a * c)) / grid->step);
+    const double a = level * grid->step, c = (level - drop - 0.5) * grid->step;
+    const double partner = ceil((c - log1p(-exp(c - a)) + log1p(-exp(-a - c))) / grid->step);
     return partner > level ? (int)fmin(partner, grid->levels) : level;
 }
 
