@@ -88,9 +88,14 @@ static int deliver(receiver *self, const bxp_rx_event *event)
 static int deliver_events(receiver *self)
 {
     int status = CLI_OK;
+    bool lost_end = false;
     for (const bxp_rx_event *event;
-         status == CLI_OK && !self->done && (event = bxp_rx_read(self->rx));)
+         status == CLI_OK && !self->done && (event = bxp_rx_read(self->rx));) {
+        lost_end = event->kind == BXP_RX_LOST_END;
         status = deliver(self, event);
+    }
+    /* With no other stream behind it, that was the end mark, in a frame that did not decode. */
+    self->done |= self->once && lost_end;
     return status;
 }
 
@@ -127,8 +132,6 @@ static bool take_stock(receiver *self)
     bxp_rx_stats stats;
     bxp_rx_get_stats(self->rx, &stats, sizeof stats);
     rx_report_progress(&self->report, &stats);
-    /* The header tells of the end mark even when the frame that bears it is lost. */
-    self->done = self->once && stats.streams_ended;
     if (stats.headers != self->headers) {
         self->headers = stats.headers;
         self->header_time = transfer_now();

@@ -233,6 +233,44 @@ def test_bad_messages_are_dropped_and_gaps_counted(boxplus, sockets):
     assert [counters[key] for key in ("malformed_messages", "gaps", "gap_items")] == [8, 1, 100]
 
 
+def test_a_restart_is_waited_out_but_a_spoilt_last_frame_ends_the_run(boxplus, sockets):
+    sender = sockets(zmq.PUSH)
+    port = sender.bind_to_random_port("tcp://127.0.0.1")
+    first, second = (np.frombuffer(transmit(boxplus, DATA), np.complex64).copy() for _ in range(2))
+    first[len(first) // 3:] = 0
+    second[-14000:] = np.random.default_rng(1).normal(0, 0.2, 28000).astype("f4").view("c8")
+    with running(boxplus, "rx", "-i", f"zmq+pull://:{port}", "-o", "-") as rx:
+        sender.send(first)
+        sender.send(second)
+        assert rx.finish(3).count(DATA[:1000]) == 2
+    assert rx.messages.count("lost the end") == 2
+
+
+def test_keyed_byte_streams_through_stock_blocks(boxplus, stock):
+    ports, graph = (free_port(), free_port()), stock.gr.top_block()
+    chain = [stock.zeromq.sub_source(1, 1, f"tcp://127.0.0.1:{ports[0]}", 10, False, -1, "in"),
+             stock.zeromq.pub_sink(1, 1, f"tcp://127.0.0.1:{ports[1]}", 10, True, -1, "out")]
+    graph.connect(*chain)
+    with (flowing(graph),
+          running(boxplus, "tx", "-i", f"zmq+sub://:{ports[1]}?key=out&tags", "-o", "-") as tx,
+          running(boxplus, "rx", "-i", "-", "-o", "-", stdin=tx.stdout) as rx):
+        wait_until_connected(ports[1])
+        boxplus("rx", "-i", "-", "-o", f"zmq+pub://:{ports[0]}?key=in",
+                stdin=transmit(boxplus, DATA))
+        assert read_exactly(rx.stdout, len(DATA)) == DATA
+
+
+def test_a_peer_of_the_wrong_kind_does_not_end_the_link(boxplus, sockets):
+    with sockets(zmq.PUB) as wrong:
+        port = wrong.bind_to_random_port("tcp://127.0.0.1")
+        with running(boxplus, "rx", "-i", f"zmq+pull://:{port}", "-o", "-") as rx:
+            rx.wait_for_message("wrong kind")
+            wrong.close()
+            time.sleep(0.2)
+            boxplus("tx", "-i", "-", "-o", f"zmq+push://:{port}", stdin=DATA)
+            assert rx.finish() == DATA
+
+
 def test_a_dropped_pdu_is_a_loss(boxplus, sockets):
     sender = sockets(zmq.PUSH)
     port = sender.bind_to_random_port("tcp://127.0.0.1")
