@@ -18,8 +18,8 @@ static int print_trajectory(request *r)
     if (!steps)
         return cli_fail(CLI_FAILED, "out of memory");
     bxp_error error;
-    const bool failed =
-        bxp_density_trace(r->density, r->ebn0_db, r->mismatch_db, steps, &count, &error);
+    const bool failed = bxp_density_trace(r->density, r->ebn0_db, r->mismatch_db, steps,
+                                          sizeof *steps, &count, &error);
     for (size_t i = 0; !failed && i < count; i++) {
         json_t *row = json_pack("{sI}", "iteration", (json_int_t)i + 1);
         design_set(row, "to_checks", steps[i].to_checks);

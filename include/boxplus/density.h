@@ -48,10 +48,11 @@ typedef struct bxp_density_step {
     double ber;
 } bxp_density_step;
 
-/* Fills a step for each iteration until decoding succeeds or stalls. `count` gives the room, and
- * then the number of steps. */
+/* Fills a step of `size` bytes for each iteration until decoding succeeds or stalls. `count` gives
+ * the room, and then the number of steps. */
 BXP_API bxp_status bxp_density_trace(bxp_density *density, double ebn0_db, double mismatch_db,
-                                     bxp_density_step *steps, size_t *count, bxp_error *error);
+                                     bxp_density_step *steps, size_t size, size_t *count,
+                                     bxp_error *error);
 
 /* An EXIT chart: what variables and checks put out for inputs at `count` even steps from 0 to 1.
  * The inputs have the densities that decoding meets, at the threshold if `ebn0_db` is below it. */

@@ -135,7 +135,7 @@ static void bad_numbers_are_refused(void **state)
     assert_int_equal(bxp_density_chart(density, 2, 0, 1, &first, &second, NULL), BXP_ERROR_INVALID);
     bxp_density_step steps[3];
     size_t count = 3;
-    assert_int_equal(bxp_density_trace(density, 2, 0, steps, &count, NULL), BXP_OK);
+    assert_int_equal(bxp_density_trace(density, 2, 0, steps, sizeof *steps, &count, NULL), BXP_OK);
     assert_int_equal(count, 3);
     bxp_density_destroy(density);
     settings.ber = NAN;

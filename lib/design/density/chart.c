@@ -1,5 +1,6 @@
 /* Trajectories and EXIT charts from density evolution. */
 #include "core/error.h"
+#include "core/sized.h"
 #include "design/density/density.h"
 
 static bxp_status check(bxp_density *density, double ebn0_db, double mismatch_db, bxp_error *error)
@@ -24,7 +25,7 @@ static bxp_density_step iterate(bxp_density *density)
 }
 
 bxp_status bxp_density_trace(bxp_density *density, double ebn0_db, double mismatch_db,
-                             bxp_density_step *steps, size_t *count, bxp_error *error)
+                             bxp_density_step *steps, size_t size, size_t *count, bxp_error *error)
 {
     if (check(density, ebn0_db, mismatch_db, error))
         return BXP_ERROR_INVALID;
@@ -34,9 +35,10 @@ bxp_status bxp_density_trace(bxp_density *density, double ebn0_db, double mismat
     double before = 1;
     *count = 0;
     for (int flat = 0; *count < room && flat < 4 && before > density->evolution.ber;) {
-        const double ber = (steps[(*count)++] = iterate(density)).ber;
-        flat = bxp_evolution_stalls(before, ber, 1) ? flat + 1 : 0;
-        before = ber;
+        const bxp_density_step step = iterate(density);
+        bxp_give_results((char *)steps + (*count)++ * size, size, &step, sizeof step);
+        flat = bxp_evolution_stalls(before, step.ber, 1) ? flat + 1 : 0;
+        before = step.ber;
     }
     return bxp_density_check(density, 0, 0, error);
 }

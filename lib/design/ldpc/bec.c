@@ -64,8 +64,11 @@ static double log_room(const series *s, double top, double t)
     series rest = *s;
     double sum = 0, power = 1;
     if (t * s->last > 2) {
-        for (; power > 1e-14; power *= x, take_term(&rest))
+        while (power > 1e-14) {
             sum += rest.next * power;
+            power *= x;
+            take_term(&rest);
+        }
         return log(sum) + (top - 1 - s->last) * t;
     }
     for (restart(&rest); rest.last < s->last; take_term(&rest))
