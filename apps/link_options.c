@@ -21,7 +21,7 @@ void link_options_init(link_options *options)
          .count = &link->detector_period, .least = 1, .most = 100000},
         {"detector-passes", "N", "the most detector passes for a frame",
          .count = &link->detector_passes, .least = 1, .most = 100000},
-        {"interleaver", "I", "none, random or systematic; the default suits the link",
+        {"interleaver", "I", "none, random, systematic or degree; the default suits the link",
          .text = &link->interleaver},
         {0},
     };

@@ -7,9 +7,10 @@ TITLE = "B. MIMO"
 
 
 def ldpc(name: str, antennas: str, paper: float) -> Row:
-    """The paper's receiver: 100 flooding iterations, and a detector pass before each."""
+    """As in the paper, a vector's bits share a degree, and each iteration has a detector pass."""
     link = (f"--code named:{antennas}-ldpc --mod qpsk --antennas {antennas} --channel rayleigh "
-            "--detector app --detector-period 1 --decoder exact:schedule=flooding --iterations 100")
+            "--interleaver degree --detector app --detector-period 1 "
+            "--decoder exact:schedule=flooding --iterations 100")
     return waterfall(name, f"LDPC, n = 100000, {antennas} QPSK, APP", link, paper, frames=16,
                      step=0.15)
 

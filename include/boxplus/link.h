@@ -25,9 +25,9 @@ typedef struct bxp_link_settings {
      * feedback helps it; `iterations` or more runs it once, which is plain BICM. */
     unsigned detector_period;
     unsigned batch; /* the most frames that the caller will offer at once; see decoder.h */
-    /* The order in which coded bits fill the symbols: "none", "random", or "systematic", which
-     * gives the information bits the strongest places. The default suits the code and modulation.
-     */
+    /* The order in which coded bits fill the symbols: "none", "random", "systematic", which gives
+     * the information bits the strongest places, or "degree", which keeps bits of one degree
+     * together. The default suits the code and modulation. */
     const char *interleaver;
     const bxp_detector_ops *custom_detector; /* your own, in place of a built-in one */
     const char *channel; /* as in bxp_detector_settings; a simulator fills in its own for NULL */

@@ -1,5 +1,6 @@
 #include "link/interleaver.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/error.h"
@@ -22,7 +23,7 @@ bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
                                   const bxp_modulator *modulator, bxp_interleaver *interleaver,
                                   bxp_error *error)
 {
-    static const char *const names[] = {"none", "random", "systematic"};
+    static const char *const names[] = {"none", "random", "systematic", "degree"};
     *interleaver = default_interleaver(code, modulator);
     if (!name || !*name)
         return BXP_OK;
@@ -30,7 +31,8 @@ bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
         if (strcmp(names[*interleaver], name) == 0)
             return BXP_OK;
     return bxp_fail(error, BXP_ERROR_INVALID,
-                    "the interleaver must be one of none, random, systematic, not '%.60s'", name);
+                    "the interleaver must be one of none, random, systematic, degree, not '%.60s'",
+                    name);
 }
 
 /* Lists the coded bits with the information bits first, each part in the order of `order`. */
@@ -61,6 +63,35 @@ static void deal_bits(uint32_t *ranked, size_t count, unsigned symbol_bits, bxp_
     }
 }
 
+static int compare_keys(const void *a, const void *b)
+{
+    const uint64_t first = *(const uint64_t *)a, second = *(const uint64_t *)b;
+    return (first > second) - (first < second);
+}
+
+/* Sorts the shuffled bits by their variables' degrees, so that those that the decoder learns first
+ * share their vectors and help each other through the detector. */
+static bxp_status group_by_degree(const bxp_code *code, uint32_t *order, bxp_error *error)
+{
+    bxp_pool pool = {0};
+    uint32_t *degrees = bxp_pool_allocate(&pool, code->graph.variables, sizeof *degrees);
+    uint32_t *shuffled = bxp_pool_allocate(&pool, code->n, sizeof *shuffled);
+    uint64_t *keys = bxp_pool_allocate(&pool, code->n, sizeof *keys);
+    const bxp_status status = pool.failed ? bxp_fail_memory(error) : BXP_OK;
+    if (status == BXP_OK) {
+        for (uint32_t edge = 0; edge < bxp_graph_edges(&code->graph); edge++)
+            degrees[code->graph.edge_variable[edge]]++;
+        memcpy(shuffled, order, code->n * sizeof *order);
+        for (uint32_t i = 0; i < code->n; i++)
+            keys[i] = (uint64_t)degrees[code->sent[order[i]]] << 32 | i;
+        qsort(keys, code->n, sizeof *keys, compare_keys);
+        for (uint32_t i = 0; i < code->n; i++)
+            order[i] = shuffled[(uint32_t)keys[i]];
+    }
+    bxp_pool_free(&pool);
+    return status;
+}
+
 bxp_status bxp_interleaver_order(bxp_interleaver interleaver, const bxp_code *code,
                                  const bxp_modulator *modulator, uint32_t *order, bxp_error *error)
 {
@@ -72,6 +103,8 @@ bxp_status bxp_interleaver_order(bxp_interleaver interleaver, const bxp_code *co
     bxp_random_shuffle(&random, order, code->n);
     if (interleaver == BXP_INTERLEAVER_RANDOM)
         return BXP_OK;
+    if (interleaver == BXP_INTERLEAVER_DEGREE)
+        return group_by_degree(code, order, error);
 
     bxp_pool pool = {0};
     bool *informative = bxp_pool_allocate(&pool, code->graph.variables, sizeof *informative);

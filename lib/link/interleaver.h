@@ -10,6 +10,7 @@ typedef enum bxp_interleaver {
     BXP_INTERLEAVER_NONE,
     BXP_INTERLEAVER_RANDOM,
     BXP_INTERLEAVER_SYSTEMATIC,
+    BXP_INTERLEAVER_DEGREE,
 } bxp_interleaver;
 
 /* The interleaver called `name`, or for NULL the one that suits the code and the modulator. */

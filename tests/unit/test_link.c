@@ -73,17 +73,17 @@ static void every_modulation_and_order_crosses_a_noisy_channel(void **state)
     (void)state;
     static const char *const modulations[] = {"bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam"};
     static const double noises[] = {0.7, 0.35, 0.15, 0.08, 0.025, 0.008};
-    static const char *const orders[] = {NULL, "none", "random", "systematic"};
+    static const char *const orders[] = {NULL, "none", "random", "systematic", "degree"};
     /* 1001 bits fill no whole number of symbols. */
     const char *const codes[] = {short_code, "ldpc:n=1001,dv=3,dc=7"};
     for (size_t m = 0; m < BXP_COUNT_OF(modulations); m++) {
-        for (size_t choice = 0; choice < 8; choice++) {
-            bxp_link_settings settings = settings_for(codes[choice / 4], modulations[m]);
-            settings.interleaver = orders[choice % 4];
+        for (size_t choice = 0; choice < 10; choice++) {
+            bxp_link_settings settings = settings_for(codes[choice / 5], modulations[m]);
+            settings.interleaver = orders[choice % 5];
             frame f;
             send_frame(&f, &settings, noises[m]);
             const size_t bits = bxp_constellation_find(modulations[m]);
-            assert_int_equal(f.seen.vectors, ((choice / 4 ? 1001 : 648) + bits - 1) / bits);
+            assert_int_equal(f.seen.vectors, ((choice / 5 ? 1001 : 648) + bits - 1) / bits);
             receive_frame(&f);
             finish_decoded(&f);
         }
