@@ -58,7 +58,7 @@ def noncoherent(part: int, phases: int, near: float, paper: float, step: float) 
 PLAIN = ("(3,6) on QPSK", Curve("--code named:regular --mod qpsk --iterations 100", 1.4, 384))
 COHERENT = differential("regular", "", 2.5)
 FADING = "regular,n=32000"
-KNOWN_FADING = differential(FADING, "--channel clarke:0.01,known=yes", 4.6, 64, 0.2)
+KNOWN_FADING = differential(FADING, "--channel clarke:0.01,known=yes", 4.5, 128)
 ISI = Curve(f"--code {AWGN_CODE} --mod qpsk --channel isi:1+1 {ITERATED}", 1.5)
 
 ROWS = [
@@ -71,7 +71,7 @@ ROWS = [
         differential("regular", "--channel phase-noise:10 --detector multi-trellis:2", 3.5),
         ("coherent", COHERENT), 1),
     gap("C4", "DE-QPSK, (3,6), n = 32000, Clarke fading at 0.01, algorithm 1",
-        differential(FADING, "--channel clarke:0.01 --detector multi-trellis:1", 6.2, 64, 0.2),
+        differential(FADING, "--channel clarke:0.01 --detector multi-trellis:1", 6.1, 128),
         ("a known channel", KNOWN_FADING), 1.8),
     Row("C5.1", "QPSK, ISI (1,1), n = 12000, a code for AWGN", "Eb/N0 at BER 1e-3", 1.5, 0.3,
         functools.partial(crossing, ISI)),
