@@ -160,7 +160,7 @@ int transfer_open_output(transfer *self, const bxp_endpoint_settings *iq)
     if (!self->sink)
         return cli_fail_with(&error);
     /* Pipes and terminals cannot be emptied, and need not be. */
-    if (self->stats_file && strcmp(self->stats_path, "-") != 0 &&
+    if (self->stats_path && strcmp(self->stats_path, "-") != 0 &&
         ftruncate(fileno(self->stats_file), 0) != 0 && errno != EINVAL)
         return cli_fail(CLI_FAILED, "cannot write '%s': %s", self->stats_path, strerror(errno));
     return CLI_OK;
