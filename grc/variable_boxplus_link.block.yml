@@ -35,8 +35,8 @@ parameters:
     label: Interleaver
     dtype: string
     default: ''
-    options: ['', none, random, systematic]
-    option_labels: [automatic, none, random, systematic]
+    options: ['', none, random, systematic, degree]
+    option_labels: [automatic, none, random, systematic, degree]
     hide: part
 -   id: detector
     label: Detector

@@ -2,7 +2,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import boxplus, fec
+from gnuradio import blocks, boxplus, fec
 
 from flowgraphs import Flowgraph, end_messages, pdu, post, random_bits, tag, through
 
@@ -73,6 +73,17 @@ def test_tagged_blocks_take_any_number_of_frames(program):
     decoded = through(llrs(sent.data), decoder, tags=packets(N))
     assert np.array_equal(decoded.data, bits)
     assert decoded.tags("len") == [(0, K), (K, 3 * K)]
+
+
+def test_tagged_blocks_take_long_frames_once_their_buffers_are_raised():
+    code, bits = "dvbs2:n=64800,rate=1/2", random_bits(32400)
+    encoder = fec.tagged_encoder(boxplus.fec_encoder(code), 1, 1, "len", 4050)
+    to_soft = [blocks.char_to_float(1, 1 / 8), blocks.add_const_ff(-4)]
+    decoder = fec.extended_tagged_decoder(boxplus.fec_decoder(code), lentagname="len", mtu=4050)
+    for block in (encoder, to_soft[-1]):
+        block.set_min_output_buffer(2 * 64800)
+    output = through(bits, encoder, *to_soft, decoder, tags=[tag(0, "len", pmt.from_long(32400))])
+    assert np.array_equal(output.data, bits)
 
 
 # In floating point, 1304 * (864 / 1304) is less than 864.
