@@ -15,6 +15,7 @@
 #define READ_TIMEOUT 0.1 /* seconds */
 #define TAIL_TIME 0.25   /* seconds spent taking in what follows the end mark */
 #define TAIL_PAUSE 0.05
+#define END_PATIENCE 2.0 /* seconds to wait for the rest of a stream's last frame */
 
 typedef struct receiver {
     transfer ends;
@@ -23,8 +24,8 @@ typedef struct receiver {
     bxp_rx *rx;
     rx_report report;
     uint64_t headers;
-    double header_time; /* when that count last changed */
-    bool done;          /* the end mark that stops it has come */
+    double header_time, sample_time; /* when that count last changed, and samples last came */
+    bool done;                       /* the end mark that stops it has come */
     struct {
         uint8_t *bytes; /* NULL unless the output keeps boundaries */
         size_t length, capacity;
@@ -99,8 +100,21 @@ static int deliver_events(receiver *self)
     return status;
 }
 
+/* A flowgraph may hold the last samples of a stream back for ever, waiting for more. Those that
+ * came are often enough to decode. */
+static int endure_silence(receiver *self)
+{
+    if (bxp_source_info(self->ends.source)->kind != BXP_ENDPOINT_ENDLESS ||
+        !bxp_rx_awaits_end(self->rx) || transfer_now() - self->sample_time < END_PATIENCE)
+        return CLI_OK;
+    bxp_rx_finish(self->rx);
+    return deliver_events(self);
+}
+
 static int receive_samples(receiver *self, const bxp_cf32 *samples, size_t count)
 {
+    if (count == 0)
+        return endure_silence(self);
     int status = CLI_OK;
     while (count > 0 && status == CLI_OK && !self->done) {
         const size_t taken = bxp_rx_write(self->rx, samples, count);
@@ -108,6 +122,7 @@ static int receive_samples(receiver *self, const bxp_cf32 *samples, size_t count
         count -= taken;
         status = deliver_events(self);
     }
+    self->sample_time = transfer_now();
     return status;
 }
 

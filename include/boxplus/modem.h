@@ -153,6 +153,9 @@ BXP_API const bxp_rx_event *bxp_rx_read(bxp_rx *rx);
  * a new input may be written. */
 BXP_API void bxp_rx_finish(bxp_rx *rx);
 
+/* Whether the header of a stream's last frame is in, but not yet all of that frame's samples. */
+BXP_API bool bxp_rx_awaits_end(const bxp_rx *rx);
+
 BXP_API void bxp_rx_get_stats(const bxp_rx *rx, bxp_rx_stats *stats, size_t size);
 
 BXP_END_DECLARATIONS

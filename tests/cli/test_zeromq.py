@@ -246,6 +246,16 @@ def test_a_restart_is_waited_out_but_a_spoilt_last_frame_ends_the_run(boxplus, s
     assert rx.messages.count("lost the end") == 2
 
 
+def test_a_stall_costs_nothing_and_a_held_back_tail_is_done_without(boxplus, sockets):
+    iq, sender = transmit(boxplus, DATA), sockets(zmq.PUSH)
+    port = sender.bind_to_random_port("tcp://127.0.0.1")
+    with running(boxplus, "rx", "-i", f"zmq+pull://:{port}", "-o", "-") as rx:
+        sender.send(iq[:80000])
+        time.sleep(2.5)
+        sender.send(iq[80000:-8 * 500])
+        assert rx.finish() == DATA
+
+
 def test_keyed_byte_streams_through_stock_blocks(boxplus, stock):
     ports, graph = (free_port(), free_port()), stock.gr.top_block()
     chain = [stock.zeromq.sub_source(1, 1, f"tcp://127.0.0.1:{ports[0]}", 10, False, -1, "in"),

@@ -179,6 +179,11 @@ const bxp_rx_event *bxp_rx_read(bxp_rx *rx)
     }
 }
 
+bool bxp_rx_awaits_end(const bxp_rx *rx)
+{
+    return rx->coder && rx->header.ends_stream;
+}
+
 static double value_of(weighted_mean mean)
 {
     return mean.weight > 0 ? mean.sum / mean.weight : NAN;
