@@ -32,9 +32,6 @@ if(BOXPLUS_TESTS)
   add_subdirectory(tests)
 endif()
 
-# Parts that are built when their folder is present.
 foreach(part lib/gnuradio examples bench packaging)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
-    add_subdirectory(${part})
-  endif()
+  add_subdirectory(${part})
 endforeach()

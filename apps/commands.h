@@ -2,18 +2,16 @@
 #ifndef BOXPLUS_APPS_COMMANDS_H
 #define BOXPLUS_APPS_COMMANDS_H
 
-#define COMMAND __attribute__((weak))
-
-COMMAND int command_tx(int argc, char **argv);
-COMMAND int command_rx(int argc, char **argv);
-COMMAND int command_channel(int argc, char **argv);
-COMMAND int command_modes(int argc, char **argv);
-COMMAND int command_code(int argc, char **argv);
-COMMAND int command_encode(int argc, char **argv);
-COMMAND int command_decode(int argc, char **argv);
-COMMAND int command_detect(int argc, char **argv);
-COMMAND int command_sim(int argc, char **argv);
-COMMAND int command_design(int argc, char **argv);
-COMMAND int command_bench(int argc, char **argv);
+int command_tx(int argc, char **argv);
+int command_rx(int argc, char **argv);
+int command_channel(int argc, char **argv);
+int command_modes(int argc, char **argv);
+int command_code(int argc, char **argv);
+int command_encode(int argc, char **argv);
+int command_decode(int argc, char **argv);
+int command_detect(int argc, char **argv);
+int command_sim(int argc, char **argv);
+int command_design(int argc, char **argv);
+int command_bench(int argc, char **argv);
 
 #endif
