@@ -3,6 +3,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <boxplus/channel.h>
+
 #include "commands.h"
 #include "interrupt.h"
 #include "link_options.h"
@@ -12,9 +14,9 @@
 typedef struct simulation {
     link_options link;
     bxp_sim_settings settings;
-    const char *ebn0, *esn0;
+    const char *ebn0, *esn0, *probability;
     bool csv, json, shows_progress;
-    sweep snrs;
+    sweep values;    /* SNRs or probabilities */
     sim_point point; /* the one that is running */
     double started;
 } simulation;
@@ -38,20 +40,61 @@ static bool show_progress(void *context, const bxp_sim_counts *counts)
     return !run->point.interrupted;
 }
 
+/* If the channel is a binary one, the point gets its figures. A bad one is left to the simulator.
+ */
+static bool describe_channel(const char *spec, sim_point *point)
+{
+    bxp_channel_settings settings;
+    bxp_channel_defaults(&settings, sizeof settings);
+    settings.channel = spec;
+    settings.vectors = 1;
+    bxp_channel *channel = bxp_channel_create(&settings, NULL);
+    point->binary =
+        channel && bxp_channel_is_binary(channel, &point->probability, &point->information);
+    bxp_channel_destroy(channel);
+    return channel != NULL;
+}
+
+static int parse_values(simulation *run)
+{
+    const char *channel = run->settings.channel;
+    const bool valid = describe_channel(channel, &run->point), has_snr = run->ebn0 || run->esn0;
+    if (has_snr && (run->probability || run->point.binary))
+        return cli_fail(CLI_BAD_USAGE, "a binary channel has a probability and no SNR, as in "
+                                       "--channel bsc:0.1 or --channel bsc --probability 0.1,0.2");
+    if (run->probability && valid)
+        return cli_fail(CLI_BAD_USAGE, "--probability needs a binary channel without its P: "
+                                       "--channel bsc, bec, bac:t=T or z");
+    if (run->probability)
+        return sweep_parse(&run->values, "probability", run->probability, 0, 1);
+    run->values.count = 1;
+    if (!has_snr && (run->point.binary || !valid))
+        return CLI_OK;
+    if (!run->ebn0 == !run->esn0)
+        return cli_fail(CLI_BAD_USAGE, "give either --ebn0 or --esn0, such as --ebn0 0.5:0.1:1");
+    return sweep_parse(&run->values, run->ebn0 ? "ebn0" : "esn0", run->ebn0 ? run->ebn0 : run->esn0,
+                       -50, 150);
+}
+
 static int parse(simulation *run, int argc, char **argv)
 {
     bxp_sim_settings *settings = &run->settings;
     bxp_sim_defaults(settings, sizeof *settings);
     link_options_init(&run->link);
     uint64_t frames = 0, frame_errors = 0;
+    unsigned increment = 0;
     const cli_option options[] = {
         {.more = run->link.table},
         {"channel", "C",
          "awgn (default), rayleigh, block:VECTORS, quasi-static, unknown-phase, "
-         "phase-noise:DEGREES, clarke:DOPPLER or isi:TAPS",
+         "phase-noise:DEGREES, clarke:DOPPLER, isi:TAPS, bsc:P, bec:P, bac:P,t=T or z:P",
          .text = &settings->channel},
         {"ebn0", "A[:STEP:B]", "Eb/N0 in dB; commas join several", .text = &run->ebn0},
         {"esn0", "A[:STEP:B]", "Es/N0 in dB, in place of --ebn0", .text = &run->esn0},
+        {"probability", "A[:STEP:B]", "the P of a binary channel, which takes no SNR",
+         .text = &run->probability},
+        {"increment", "N", "send RCM this many symbols at a time, until it converges",
+         .count = &increment, .least = 1, .most = 1e8},
         {"frames", "N", "end a point after this many frames", .large_count = &frames, .least = 1,
          .most = 1e15},
         {"frame-errors", "N", "end a point after this many frame errors",
@@ -71,59 +114,79 @@ static int parse(simulation *run, int argc, char **argv)
         "a point ends at 10000 frames or 100 errors. Ctrl-C prints what has been counted.",
         .options = options};
     cli_parse(&usage, argc, argv);
-    if (!run->ebn0 == !run->esn0)
-        return cli_fail(CLI_BAD_USAGE, "give either --ebn0 or --esn0, such as --ebn0 0.5:0.1:1");
     if (run->csv && run->json)
         return cli_fail(CLI_BAD_USAGE, "give either --csv or --json, not both");
     if (frames || frame_errors) {
         settings->frames = frames;
         settings->frame_errors = frame_errors;
     }
+    settings->increment = increment;
     settings->link = &run->link.settings;
     settings->progress = show_progress;
     settings->context = run;
     run->shows_progress = isatty(STDERR_FILENO);
-    return sweep_parse(&run->snrs, run->ebn0 ? "ebn0" : "esn0", run->ebn0 ? run->ebn0 : run->esn0,
-                       -50, 150);
+    return parse_values(run);
 }
 
-static int run_points(simulation *run, bxp_sim *sim)
+static int run_point(simulation *run, bxp_sim *sim, const char *channel, size_t index)
 {
     const sim_format format = run->json ? SIM_JSON : run->csv ? SIM_CSV : SIM_TABLE;
-    const double offset = bxp_sim_esn0_offset_db(sim);
+    const double offset = bxp_sim_esn0_offset_db(sim), value = run->values.points[index];
     sim_point *point = &run->point;
-    for (size_t i = 0; i < run->snrs.count && !interrupt_requested(); i++) {
-        const double snr = run->snrs.points[i];
-        *point = (sim_point){.ebn0_db = run->ebn0 ? snr : snr - offset,
-                             .esn0_db = run->ebn0 ? snr + offset : snr,
-                             .counts.size = sizeof point->counts};
-        run->started = now();
-        bxp_error error;
-        const bxp_status status = bxp_sim_run(sim, point->ebn0_db, &point->counts, &error);
-        point->seconds = now() - run->started;
-        if (run->shows_progress)
-            sim_report_progress(&run->settings, NULL);
-        if (status != BXP_OK)
-            return cli_fail_with(&error);
-        sim_report_point(format, &run->settings, bxp_sim_link(sim), point, i == 0);
-        if (ferror(stdout))
-            return cli_fail(CLI_FAILED, "cannot write to standard output: %s", strerror(errno));
+    *point = (sim_point){.ebn0_db = run->ebn0 ? value : value - offset,
+                         .esn0_db = run->ebn0 ? value + offset : value,
+                         .counts.size = sizeof point->counts};
+    describe_channel(channel, point);
+    run->started = now();
+    bxp_error error;
+    const bxp_status status = bxp_sim_run(sim, point->ebn0_db, &point->counts, &error);
+    point->seconds = now() - run->started;
+    if (run->shows_progress)
+        sim_report_progress(&run->settings, NULL);
+    if (status != BXP_OK)
+        return cli_fail_with(&error);
+    sim_report_point(format, &run->settings, bxp_sim_link(sim), point, index == 0);
+    if (ferror(stdout))
+        return cli_fail(CLI_FAILED, "cannot write to standard output: %s", strerror(errno));
+    return CLI_OK;
+}
+
+/* The points from `first` to before `end`, which share a channel. */
+static int run_points(simulation *run, const char *channel, size_t first, size_t end)
+{
+    bxp_sim_settings settings = run->settings;
+    settings.channel = channel;
+    bxp_error error;
+    bxp_sim *sim = bxp_sim_create(&settings, &error);
+    if (!sim)
+        return cli_fail_with(&error);
+    interrupt_catch();
+    int status = CLI_OK;
+    for (size_t i = first; status == CLI_OK && i < end && !interrupt_requested(); i++)
+        status = run_point(run, sim, channel, i);
+    bxp_sim_destroy(sim);
+    return status;
+}
+
+static int run_probabilities(simulation *run)
+{
+    const char *given = run->settings.channel;
+    int status = CLI_OK;
+    for (size_t i = 0; status == CLI_OK && i < run->values.count && !interrupt_requested(); i++) {
+        char channel[256];
+        snprintf(channel, sizeof channel, "%.200s%cp=%.15g", given, strchr(given, ':') ? ',' : ':',
+                 run->values.points[i]);
+        status = run_points(run, channel, i, i + 1);
     }
-    return interrupt_requested() ? cli_fail(CLI_OK, "interrupted") : CLI_OK;
+    return status;
 }
 
 int command_sim(int argc, char **argv)
 {
     simulation run = {0};
     int status = parse(&run, argc, argv);
-    if (status != CLI_OK)
-        return status;
-    bxp_error error;
-    bxp_sim *sim = bxp_sim_create(&run.settings, &error);
-    if (!sim)
-        return cli_fail_with(&error);
-    interrupt_catch();
-    status = run_points(&run, sim);
-    bxp_sim_destroy(sim);
-    return status;
+    if (status == CLI_OK)
+        status = run.probability ? run_probabilities(&run)
+                                 : run_points(&run, run.settings.channel, 0, run.values.count);
+    return status == CLI_OK && interrupt_requested() ? cli_fail(CLI_OK, "interrupted") : status;
 }

@@ -6,9 +6,12 @@ void link_options_init(link_options *options)
 {
     bxp_link_settings *link = &options->settings;
     const cli_option table[] = {
-        {"code", "CODE", "a code spec or matrix file; see 'boxplus code list'",
+        {"code", "CODE",
+         "a code spec or matrix file, or one for each level as 'A;B;C'; see 'boxplus code list'",
          .text = &link->code},
-        {"mod", "M", "bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, or de-bpsk to de-16qam",
+        {"mod", "M",
+         "bpsk, qpsk, 8psk, 16qam, 64qam, 256qam; de-bpsk to de-16qam; mlc-8psk, "
+         "idma-bpsk:users=N, rcm:rate=R",
          .text = &link->modulation},
         {"antennas", "TxR", "transmit x receive antennas", .text = &link->antennas},
         {"detector", "D",

@@ -15,34 +15,47 @@ static double megabits_a_second(const sim_point *point)
     return (double)point->counts.bits / point->seconds / 1e6;
 }
 
+/* The bits of the frames that came through, for each channel use. */
+static double throughput(const sim_point *point)
+{
+    const bxp_sim_counts *counts = &point->counts;
+    return (1 - bxp_sim_fer(counts).value) * (double)counts->bits / (double)counts->vectors;
+}
+
 static const char *or_default(const char *text, const char *fallback)
 {
     return text ? text : fallback;
 }
 
-static void print_heading(const bxp_sim_settings *settings, const bxp_link *link)
+static void print_heading(const bxp_sim_settings *settings, const bxp_link *link, bool binary)
 {
-    const bxp_code *code = bxp_link_code(link);
     printf("# %s (n = %zu, k = %zu), %s, %ux%u, %s, seed %" PRIu64,
-           or_default(settings->link->code, BXP_DEFAULT_CODE), bxp_code_n(code), bxp_code_k(code),
-           or_default(settings->link->modulation, "qpsk"), bxp_link_transmit_antennas(link),
-           bxp_link_receive_antennas(link), or_default(settings->channel, "awgn"), settings->seed);
+           or_default(settings->link->code, BXP_DEFAULT_CODE), bxp_link_coded_bits(link),
+           bxp_link_information_bits(link), or_default(settings->link->modulation, "qpsk"),
+           bxp_link_transmit_antennas(link), bxp_link_receive_antennas(link),
+           or_default(settings->channel, "awgn"), settings->seed);
     if (settings->snr_mismatch_db != 0)
         printf(", SNR mismatch %+g dB", settings->snr_mismatch_db);
-    printf("\n%6s %6s %9s %6s %6s %9s %-18s %9s %-18s %6s %7s\n", "Eb/N0", "Es/N0", "frames",
-           "errors", "undet.", "FER", " 95% interval", "BER", " 95% interval", "iter.", "Mbit/s");
+    printf("\n%6s %6s %9s %6s %6s %9s %-18s %9s %-18s %6s %7s%s\n", binary ? "p" : "Eb/N0",
+           binary ? "info." : "Es/N0", "frames", "errors", "undet.", "FER", " 95% interval", "BER",
+           " 95% interval", "iter.", "Mbit/s", settings->increment ? " bit/symbol" : "");
 }
 
-static void print_row(const sim_point *point)
+static void print_row(const bxp_sim_settings *settings, const sim_point *point)
 {
     const bxp_sim_counts *counts = &point->counts;
     const bxp_estimate fer = bxp_sim_fer(counts), ber = bxp_sim_ber(counts);
-    printf("%6.2f %6.2f %9" PRIu64 " %6" PRIu64 " %6" PRIu64
-           " %9.2e [%.1e, %.1e] %9.2e [%.1e, %.1e] %6.1f %7.2f%s\n",
-           point->ebn0_db, point->esn0_db, counts->frames, counts->frame_errors,
-           counts->undetected_errors, fer.value, fer.low, fer.high, ber.value, ber.low, ber.high,
-           mean_iterations(point), megabits_a_second(point),
-           point->interrupted ? " (interrupted)" : "");
+    if (point->binary)
+        printf("%6.4f %6.4f", point->probability, point->information);
+    else
+        printf("%6.2f %6.2f", point->ebn0_db, point->esn0_db);
+    printf(
+        " %9" PRIu64 " %6" PRIu64 " %6" PRIu64 " %9.2e [%.1e, %.1e] %9.2e [%.1e, %.1e] %6.1f %7.2f",
+        counts->frames, counts->frame_errors, counts->undetected_errors, fer.value, fer.low,
+        fer.high, ber.value, ber.low, ber.high, mean_iterations(point), megabits_a_second(point));
+    if (settings->increment)
+        printf(" %10.3f", throughput(point));
+    puts(point->interrupted ? " (interrupted)" : "");
 }
 
 /* The fields of CSV and JSON alike. */
@@ -54,8 +67,10 @@ static json_t *describe(const bxp_sim_settings *settings, const sim_point *point
         const char *name;
         json_t *value;
     } fields[] = {
-        {"ebn0_db", cli_json_number(point->ebn0_db)},
-        {"esn0_db", cli_json_number(point->esn0_db)},
+        {point->binary ? "probability" : "ebn0_db",
+         cli_json_number(point->binary ? point->probability : point->ebn0_db)},
+        {point->binary ? "information" : "esn0_db",
+         cli_json_number(point->binary ? point->information : point->esn0_db)},
         {"frames", json_integer((json_int_t)counts->frames)},
         {"frame_errors", json_integer((json_int_t)counts->frame_errors)},
         {"undetected_errors", json_integer((json_int_t)counts->undetected_errors)},
@@ -68,6 +83,7 @@ static json_t *describe(const bxp_sim_settings *settings, const sim_point *point
         {"ber_low", cli_json_number(ber.low)},
         {"ber_high", cli_json_number(ber.high)},
         {"mean_iterations", cli_json_number(mean_iterations(point))},
+        {"throughput", cli_json_number(throughput(point))},
         {"snr_mismatch_db", cli_json_number(settings->snr_mismatch_db)},
         {"seconds", cli_json_number(point->seconds)},
         {"interrupted", json_boolean(point->interrupted)},
@@ -105,8 +121,8 @@ void sim_report_point(sim_format format, const bxp_sim_settings *settings, const
         json_decref(object);
     } else {
         if (first)
-            print_heading(settings, link);
-        print_row(point);
+            print_heading(settings, link, point->binary);
+        print_row(settings, point);
     }
     fflush(stdout);
 }
@@ -122,8 +138,12 @@ void sim_report_progress(const bxp_sim_settings *settings, const sim_point *poin
     if (!point)
         return;
     const bxp_sim_counts *counts = &point->counts;
-    fprintf(stderr, "%.2f dB: %" PRIu64 " frames, %" PRIu64 " errors, %.1f Mbit/s", point->ebn0_db,
-            counts->frames, counts->frame_errors, megabits_a_second(point));
+    if (point->binary)
+        fprintf(stderr, "p = %g", point->probability);
+    else
+        fprintf(stderr, "%.2f dB", point->ebn0_db);
+    fprintf(stderr, ": %" PRIu64 " frames, %" PRIu64 " errors, %.1f Mbit/s", counts->frames,
+            counts->frame_errors, megabits_a_second(point));
     const double done = fmax(share(counts->frames, settings->frames),
                              share(counts->frame_errors, settings->frame_errors));
     if (done > 0)

@@ -8,6 +8,8 @@ typedef enum sim_format { SIM_TABLE, SIM_CSV, SIM_JSON } sim_format;
 
 typedef struct sim_point {
     double ebn0_db, esn0_db;
+    bool binary; /* the channel has no SNR, but these */
+    double probability, information;
     bxp_sim_counts counts;
     double seconds;
     bool interrupted;

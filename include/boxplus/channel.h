@@ -25,6 +25,11 @@ BXP_API void bxp_channel_destroy(bxp_channel *channel);
 /* The mean energy of a vector on all receive antennas together, for symbols of unit energy. */
 BXP_API double bxp_channel_energy(const bxp_channel *channel);
 
+/* Whether it is one of "bsc:P", "bec:P", "bac:P,t=T" and "z:P", which take no notice of `n0`. If so
+ * it gives P, and the information in an output for equally likely inputs. Either may be NULL. */
+BXP_API bool bxp_channel_is_binary(const bxp_channel *channel, double *probability,
+                                   double *information);
+
 /* Frames are numbered from 0, and a frame's fading and noise depend only on the seed and on its
  * number. This sets the number of the next one. */
 BXP_API void bxp_channel_seek(bxp_channel *channel, uint64_t frame);

@@ -15,7 +15,7 @@ typedef struct bxp_link bxp_link;
 /* The strings are those of the command line's link options; NULL means the default. */
 typedef struct bxp_link_settings {
     size_t size;
-    const char *code;       /* BXP_DEFAULT_CODE */
+    const char *code;       /* BXP_DEFAULT_CODE; for multilevel coding, "CODE;CODE;..." */
     const char *modulation; /* "qpsk" */
     const char *antennas;   /* transmit x receive: "1x1" */
     const char *detector;   /* chosen to suit the link */
@@ -42,7 +42,10 @@ BXP_API bxp_link *bxp_link_create(const bxp_link_settings *settings, bxp_error *
 BXP_API bxp_link *bxp_link_clone(const bxp_link *link, bxp_error *error);
 BXP_API void bxp_link_destroy(bxp_link *link);
 
+/* A frame holds a codeword for each level or user, and their information bits one after another.
+ * The code is that of the first. Each user counts as a transmit antenna. */
 BXP_API const bxp_code *bxp_link_code(const bxp_link *link);
+BXP_API size_t bxp_link_coded_bits(const bxp_link *link);       /* in a frame */
 BXP_API size_t bxp_link_information_bits(const bxp_link *link); /* in a frame */
 BXP_API size_t bxp_link_vectors(const bxp_link *link);          /* channel uses in a frame */
 BXP_API unsigned bxp_link_transmit_antennas(const bxp_link *link);
@@ -56,13 +59,15 @@ BXP_API uint64_t bxp_link_fingerprint(const bxp_link *link);
 BXP_API void bxp_link_transmit(bxp_link *link, const uint8_t *information, bxp_cf32 *symbols);
 
 /* Detects and decodes 1 to bxp_link_batch() frames, one observation and one result each.
- * A frame that fails to converge is routine, and is no error. */
+ * A frame that fails to converge is routine, and is no error. With RCM an observation may be any
+ * first part of its frame. */
 BXP_API bxp_status bxp_link_receive(bxp_link *link, const bxp_observation *observations,
                                     size_t frames, uint8_t *information, bxp_frame_result *results,
                                     bxp_error *error);
 
 /* For receivers that refine their channel estimate from the decoder, as many times as they like.
  * `resume` is `receive` on better observations of the same frames, keeping the decoder's state.
+ * With RCM they may be longer ones, which start as the last did.
  * Both stop after bxp_link_set_iterations() more iterations. */
 BXP_API bxp_status bxp_link_resume(bxp_link *link, const bxp_observation *observations,
                                    uint8_t *information, bxp_frame_result *results,

@@ -20,6 +20,7 @@ typedef struct bxp_sim_counts {
     uint64_t bits, bit_errors;
     uint64_t iterations;
     double squared_bit_errors; /* the sum over frames, which gives the BER's interval */
+    uint64_t vectors;          /* channel uses */
 } bxp_sim_counts;
 
 typedef struct bxp_sim_settings {
@@ -34,6 +35,9 @@ typedef struct bxp_sim_settings {
     /* Called ten times a second on the thread of bxp_sim_run(); false ends the run. May be NULL. */
     bool (*progress)(void *context, const bxp_sim_counts *counts);
     void *context;
+    /* Rate adaptation, for RCM. A frame is sent this many vectors at a time, until the receiver
+     * says that it has converged. The default, 0, sends it whole. */
+    size_t increment;
 } bxp_sim_settings;
 
 BXP_API void bxp_sim_defaults(bxp_sim_settings *settings, size_t size);

@@ -13,7 +13,8 @@ enum { MAX_ANTENNAS = 64, MAX_VECTORS = 1 << 26 };
 static const bxp_channel_kind *const kinds[] = {
     &bxp_awgn_channel,         &bxp_rayleigh_channel,      &bxp_block_channel,
     &bxp_quasi_static_channel, &bxp_unknown_phase_channel, &bxp_phase_noise_channel,
-    &bxp_clarke_channel,       &bxp_isi_channel,
+    &bxp_clarke_channel,       &bxp_isi_channel,           &bxp_symmetric_channel,
+    &bxp_erasure_channel,      &bxp_asymmetric_channel,    &bxp_z_channel,
 };
 
 static const bxp_channel_kind *find_kind(const char *name, bxp_error *error)
@@ -36,7 +37,8 @@ bxp_status bxp_channel_traits_parse(const char *channel, bxp_channel_traits *tra
     bxp_spec spec;
     if (bxp_spec_parse(&spec, "channel", channel ? channel : "awgn", error) != BXP_OK)
         return spec.fault.status;
-    if (bxp_read_drifting_traits(&spec, traits) || bxp_read_isi_traits(&spec, traits))
+    if (bxp_read_drifting_traits(&spec, traits) || bxp_read_isi_traits(&spec, traits) ||
+        bxp_read_binary_traits(&spec, traits))
         return bxp_spec_finish(&spec, error);
     return find_kind(spec.name, error) ? BXP_OK : BXP_ERROR_INVALID;
 }

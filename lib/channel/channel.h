@@ -36,6 +36,8 @@ extern const bxp_channel_kind bxp_awgn_channel, bxp_rayleigh_channel, bxp_block_
     bxp_quasi_static_channel;
 extern const bxp_channel_kind bxp_unknown_phase_channel, bxp_phase_noise_channel,
     bxp_clarke_channel, bxp_isi_channel;
+extern const bxp_channel_kind bxp_symmetric_channel, bxp_erasure_channel, bxp_asymmetric_channel,
+    bxp_z_channel;
 
 /* For the `init` of a kind that has one antenna on each side. */
 void bxp_channel_require_single_antennas(const bxp_channel *channel, bxp_spec *spec);

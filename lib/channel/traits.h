@@ -24,6 +24,9 @@ typedef struct bxp_channel_traits {
     double doppler;     /* fD T */
     size_t tap_count;
     bxp_cf32 taps[BXP_MAX_TAPS];
+    bool binary;     /* it carries bits, with these probabilities */
+    double flips[2]; /* of a 0 and of a 1 */
+    double erasures;
 } bxp_channel_traits;
 
 /* `channel` is a spec string, or NULL for a channel without memory. */
@@ -32,6 +35,7 @@ bxp_status bxp_channel_traits_parse(const char *channel, bxp_channel_traits *tra
 
 /* Each reads the keys of its own channels, and gives false for any other's name. */
 bool bxp_read_drifting_traits(bxp_spec *spec, bxp_channel_traits *traits);
+bool bxp_read_binary_traits(bxp_spec *spec, bxp_channel_traits *traits);
 bool bxp_read_isi_traits(bxp_spec *spec, bxp_channel_traits *traits);
 
 #endif

@@ -41,6 +41,7 @@ static const family families[] = {
     {"ccsds:n=2048,k=1024",
      "CCSDS: TC n 128, 256, 512; AR4JA k 1024, 4096, 16384, rate 1/2, 2/3, 4/5; C2 n 8176, 8160",
      .build = bxp_build_ccsds, .spread_puncturing = true},
+    {"uncoded:k=8192", "no parity bits", .build = bxp_build_uncoded},
 };
 
 const char *bxp_code_catalogue(size_t index, const char **description)

@@ -16,6 +16,7 @@ bxp_outliner bxp_outline_ira, bxp_outline_ira_ldgm;
 /* A standard reads its keys, calls bxp_spec_finish(), and builds. */
 typedef bxp_code *bxp_standard_builder(bxp_spec *spec, bxp_error *error);
 bxp_standard_builder bxp_build_wifi, bxp_build_dvbs2, bxp_build_nr, bxp_build_ccsds;
+bxp_standard_builder bxp_build_uncoded;
 
 /* The keys of every random construction. A graph without circulants has z = 1. */
 uint32_t bxp_read_circulant_size(bxp_spec *spec);

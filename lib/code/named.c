@@ -139,6 +139,83 @@ static const bxp_named_code codes[] = {
      "ldpc:n=8192,z=64," DE12},
     {"named:de-low-floor", "as de12-qc, with fewer bits of degree 2 and so a lower error floor",
      "ldpc:n=8192,z=64,rate=1/2,dv=2:0.48+3:0.42+4:0.1"},
+    /* Vazquez Araujo, Tables 7.6 to 7.10. The last rate of idma-4-fading-qpsk is corrected, so
+     * that the three multiply to 0.05. */
+    {"named:idma-4", "layered LDGM, rate 0.05, k = 4096, for 4 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.943197,r2=0.381348,r3=0.13901,"
+     "d01=3,d02=12,d03=35,d12=6,d13=100,d23=2"},
+    {"named:idma-6", "layered LDGM, rate 0.05, k = 4096, for 6 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.964436,r2=0.469823,r3=0.11035,"
+     "d01=3,d02=12,d03=41,d12=9,d13=66,d23=2"},
+    {"named:idma-8", "layered LDGM, rate 0.05, k = 4096, for 8 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.965925,r2=0.579352,r3=0.089348,"
+     "d01=3,d02=7,d03=43,d12=18,d13=29,d23=3"},
+    {"named:idma-10", "layered LDGM, rate 0.05, k = 4096, for 10 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.965685,r2=0.680349,r3=0.076103,"
+     "d01=3,d02=4,d03=44,d12=11,d13=2,d23=5"},
+    {"named:idma-20", "layered LDGM, rate 0.05, k = 4096, for 20 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.954910,r2=0.572709,r3=0.091427,"
+     "d01=3,d02=2,d03=32,d12=85,d13=89,d23=2"},
+    {"named:idma-30", "layered LDGM, rate 0.05, k = 4096, for 30 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.948744,r2=0.698884,r3=0.075408,"
+     "d01=5,d02=2,d03=6,d12=90,d13=75,d23=79"},
+    {"named:idma-30-low", "layered LDGM, rate 0.02, k = 4096, for 30 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.02,r1=0.959132,r2=0.306582,r3=0.068015,"
+     "d01=4,d02=14,d03=100,d12=36,d13=9,d23=2"},
+    {"named:idma-40", "layered LDGM, rate 0.02, k = 4096, for 40 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.02,r1=0.954019,r2=0.619832,r3=0.033822,"
+     "d01=4,d02=5,d03=97,d12=22,d13=5,d23=4"},
+    {"named:idma-50", "layered LDGM, rate 0.02, k = 4096, for 50 users on AWGN",
+     "layered-ldgm:k=4096,rate=0.02,r1=0.960670,r2=0.682137,r3=0.030520,"
+     "d01=4,d02=2,d03=95,d12=31,d13=3,d23=2"},
+    {"named:idma-4-fading-bpsk", "layered LDGM, rate 0.05, k = 4096, for 4 BPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.963746,r2=0.548778,r3=0.094539,"
+     "d01=3,d02=7,d03=44,d12=15,d13=8,d23=5"},
+    {"named:idma-6-fading-bpsk", "layered LDGM, rate 0.05, k = 4096, for 6 BPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.963613,r2=0.630698,r3=0.082271,"
+     "d01=3,d02=5,d03=42,d12=5,d13=53,d23=8"},
+    {"named:idma-8-fading-bpsk", "layered LDGM, rate 0.05, k = 4096, for 8 BPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.965849,r2=0.495411,r3=0.10449,"
+     "d01=3,d02=9,d03=44,d12=15,d13=23,d23=3"},
+    {"named:idma-10-fading-bpsk", "layered LDGM, rate 0.05, k = 4096, for 10 BPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.955075,r2=0.466206,r3=0.11229,"
+     "d01=4,d02=11,d03=42,d12=11,d13=20,d23=2"},
+    {"named:idma-30-fading-bpsk", "layered LDGM, rate 0.05, k = 4096, for 30 BPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.944773,r2=0.598414,r3=0.088438,"
+     "d01=3,d02=2,d03=31,d12=17,d13=91,d23=5"},
+    {"named:idma-4-fading-qpsk", "layered LDGM, rate 0.05, k = 4096, for 4 QPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.965172,r2=0.434980,r3=0.11910,"
+     "d01=3,d02=14,d03=42,d12=12,d13=64,d23=2"},
+    {"named:idma-6-fading-qpsk", "layered LDGM, rate 0.05, k = 4096, for 6 QPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.966853,r2=0.460545,r3=0.11229,"
+     "d01=3,d02=12,d03=44,d12=21,d13=12,d23=2"},
+    {"named:idma-8-fading-qpsk", "layered LDGM, rate 0.05, k = 4096, for 8 QPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.958066,r2=0.475353,r3=0.10979,"
+     "d01=3,d02=8,d03=43,d12=23,d13=3,d23=2"},
+    {"named:idma-10-fading-qpsk", "layered LDGM, rate 0.05, k = 4096, for 10 QPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.970263,r2=0.670106,r3=0.076902,"
+     "d01=3,d02=5,d03=45,d12=13,d13=6,d23=4"},
+    {"named:idma-30-fading-qpsk", "layered LDGM, rate 0.05, k = 4096, for 30 QPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.05,r1=0.965412,r2=0.691712,r3=0.074874,"
+     "d01=3,d02=2,d03=6,d12=99,d13=94,d23=78"},
+    {"named:idma-30-low-fading-qpsk",
+     "layered LDGM, rate 0.02, k = 4096, for 30 QPSK users in fading",
+     "layered-ldgm:k=4096,rate=0.02,r1=0.954019,r2=0.313275,r3=0.066919,"
+     "d01=3,d02=11,d03=100,d12=54,d13=14,d23=2"},
+    /* Franceschini, Ferrari and Raheli, Table 6.1, and the levels of their 8-PSK. The checks of
+     * a34 all have degree 16, which gives its rate. */
+    {"named:a14", "LDPC, rate 1/4, n = 10000, for AWGN",
+     "ldpc:n=10000,rate=1/4,lambda=2:0.416161+3:0.235516+5:0.0759725+6:0.06125+7:0.0013665+"
+     "9:0.0158465+10:0.193887,dc=4"},
+    {"named:a12", "LDPC, rate 1/2, n = 10000, for AWGN",
+     "ldpc:n=10000,rate=1/2,lambda=2:0.272536+3:0.237552+4:0.07038+10:0.419532,rho=7:0.7+8:0.3"},
+    {"named:a34", "LDPC, rate 3/4, n = 10000, for AWGN",
+     "ldpc:n=10000,rate=3/4,lambda=2:0.201224+3:0.276439+4:0.033386+10:0.488951,dc=16"},
+    {"named:regular-3-7", "(3,7) LDPC, rate 4/7, n = 10000", "ldpc:n=10000,rate=4/7,dv=3,dc=7"},
+    {"named:regular-3-25", "(3,25) LDPC, rate 0.88, n = 10000",
+     "ldpc:n=10000,rate=0.88,dv=3,dc=25"},
+    {"named:rcm-ldgm", "LDGM, k = 37000 and 200 parity bits, to go beside RCM",
+     "ldgm:k=37000,n=37200,dv=1"},
 };
 
 const bxp_named_code *bxp_named_code_at(size_t index)

@@ -14,8 +14,9 @@ typedef struct demapper {
 
 static bool suits(const bxp_detector *detector)
 {
-    return detector->modulator->kind == &bxp_memoryless_modulator &&
-           detector->modulator->antennas == 1;
+    const bxp_modulator *modulator = detector->modulator;
+    return modulator->kind == &bxp_multilevel_modulator ||
+           (modulator->kind == &bxp_memoryless_modulator && modulator->antennas == 1);
 }
 
 static void init(bxp_detector *detector, bxp_spec *spec)

@@ -12,12 +12,13 @@ enum { MAX_VECTORS = 1 << 26 };
 
 /* The first kind that suits a link is its default. */
 static const bxp_detector_kind *const kinds[] = {
-    &bxp_app_demapper,      &bxp_max_log_demapper,       &bxp_cheap_app_detector,
-    &bxp_sic_mmse_detector, &bxp_costly_app_detector,    &bxp_max_log_detector,
-    &bxp_ml_list_detector,  &bxp_map_list_detector,      &bxp_extrinsic_list_detector,
-    &bxp_k_best_detector,   &bxp_coherent_detector,      &bxp_noncoherent_detector,
-    &bxp_markov_detector,   &bxp_multi_trellis_detector, &bxp_finite_memory_detector,
-    &bxp_equaliser,         &bxp_viterbi_detector,
+    &bxp_binary_detector,         &bxp_app_demapper,      &bxp_max_log_demapper,
+    &bxp_cheap_app_detector,      &bxp_sic_mmse_detector, &bxp_costly_app_detector,
+    &bxp_max_log_detector,        &bxp_ml_list_detector,  &bxp_map_list_detector,
+    &bxp_extrinsic_list_detector, &bxp_k_best_detector,   &bxp_coherent_detector,
+    &bxp_noncoherent_detector,    &bxp_markov_detector,   &bxp_multi_trellis_detector,
+    &bxp_finite_memory_detector,  &bxp_equaliser,         &bxp_viterbi_detector,
+    &bxp_idma_detector,           &bxp_rcm_detector,
 };
 
 static bxp_status check_antennas(unsigned long transmit, unsigned long receive, bxp_error *error)
@@ -184,10 +185,12 @@ static bxp_status check_observation(const bxp_detector *detector,
                         observation->vectors, detector->max_vectors);
     if (observation->vectors && !observation->samples)
         return bxp_fail(error, BXP_ERROR_INVALID, "the observation has no samples");
-    if (!observation->channel && detector->modulator->antennas != detector->receive_antennas)
+    const bxp_modulator *modulator = detector->modulator;
+    if (!observation->channel &&
+        modulator->antennas / modulator->users != detector->receive_antennas)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "an observation on %ux%u antennas needs its channel matrices",
-                        detector->modulator->antennas, detector->receive_antennas);
+                        modulator->antennas, detector->receive_antennas);
     return BXP_OK;
 }
 
@@ -204,6 +207,15 @@ bxp_status bxp_detector_load(bxp_detector *detector, const bxp_observation *obse
         status = detector->kind->load(detector, error);
     if (status != BXP_OK)
         held->vectors = 0;
+    return status;
+}
+
+bxp_status bxp_detector_reload(bxp_detector *detector, const bxp_observation *observation,
+                               bxp_error *error)
+{
+    detector->same_frame = true;
+    const bxp_status status = bxp_detector_load(detector, observation, error);
+    detector->same_frame = false;
     return status;
 }
 

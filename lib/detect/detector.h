@@ -32,6 +32,10 @@ struct bxp_detector {
     bool uses_priors;
     unsigned period; /* decoder iterations between passes by default; 0 if feedback does not pay */
     bxp_observation observation;
+    bool same_frame; /* the observation is a better or longer one of the last frame */
+    /* Set by a pass of a detector that is itself part of the code: the frame has not converged,
+     * whatever the decoder's checks say. */
+    bool in_doubt;
     void *state;           /* the kind's own */
     bool state_is_scratch; /* it holds nothing between calls and needs no release, so may be lent */
     bxp_pool pool;
@@ -45,6 +49,7 @@ extern const bxp_detector_kind bxp_cheap_app_detector, bxp_costly_app_detector,
     bxp_extrinsic_list_detector, bxp_k_best_detector;
 extern const bxp_detector_kind bxp_coherent_detector, bxp_noncoherent_detector, bxp_markov_detector,
     bxp_multi_trellis_detector, bxp_finite_memory_detector, bxp_equaliser, bxp_viterbi_detector;
+extern const bxp_detector_kind bxp_binary_detector, bxp_idma_detector, bxp_rcm_detector;
 
 /* The name of the default for the channel's memory: empty if it has none, NULL if nothing fits. */
 const char *bxp_detector_for_memory(const bxp_detector *detector);
@@ -53,6 +58,10 @@ const char *bxp_detector_for_memory(const bxp_detector *detector);
  * settings, or is NULL; it may lend its state, so it must be there whenever the new one runs. */
 bxp_detector *bxp_detector_create_beside(const bxp_detector *first,
                                          const bxp_detector_settings *settings, bxp_error *error);
+
+/* bxp_detector_load() on the same frame as before, so that what has been learnt may be kept. */
+bxp_status bxp_detector_reload(bxp_detector *detector, const bxp_observation *observation,
+                               bxp_error *error);
 
 /* Makes `detector` an adapter for `settings->custom`. */
 bxp_status bxp_custom_detector_init(bxp_detector *detector, const bxp_detector_settings *settings,

@@ -12,11 +12,28 @@ static const uint64_t interleaver_seed = 0x1eaf;
  * the many parity bits too weak to start the decoder; docs/links.md has the figures. */
 static bxp_interleaver default_interleaver(const bxp_code *code, const bxp_modulator *modulator)
 {
-    if (modulator->bits_alike)
+    if (modulator->bits_alike || modulator->levels > 1 || modulator->rateless)
         return BXP_INTERLEAVER_NONE;
     const bool plain = modulator->kind == &bxp_memoryless_modulator && modulator->antennas == 1;
     const bool high_rate = 5 * (uint64_t)code->k > 4 * (uint64_t)code->n;
     return plain && high_rate ? BXP_INTERLEAVER_SYSTEMATIC : BXP_INTERLEAVER_RANDOM;
+}
+
+static size_t words_of(const bxp_modulator *modulator)
+{
+    return (size_t)modulator->levels * modulator->users;
+}
+
+static bxp_status check_fit(bxp_interleaver interleaver, const char *name,
+                            const bxp_modulator *modulator, bxp_error *error)
+{
+    if (modulator->rateless && interleaver != BXP_INTERLEAVER_NONE)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "the interleaver for this modulation must be none, not %s", name);
+    if (words_of(modulator) > 1 && interleaver > BXP_INTERLEAVER_RANDOM)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "the interleaver for levels or users must be none or random, not %s", name);
+    return BXP_OK;
 }
 
 bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
@@ -29,7 +46,7 @@ bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
         return BXP_OK;
     for (*interleaver = 0; *interleaver < BXP_COUNT_OF(names); ++*interleaver)
         if (strcmp(names[*interleaver], name) == 0)
-            return BXP_OK;
+            return check_fit(*interleaver, name, modulator, error);
     return bxp_fail(error, BXP_ERROR_INVALID,
                     "the interleaver must be one of none, random, systematic, degree, not '%.60s'",
                     name);
@@ -92,9 +109,31 @@ static bxp_status group_by_degree(const bxp_code *code, uint32_t *order, bxp_err
     return status;
 }
 
+static bxp_status deal_words(bool shuffle, uint32_t n, const bxp_modulator *modulator,
+                             uint32_t *order, bxp_error *error)
+{
+    uint32_t *bits = bxp_allocate(n, sizeof *bits);
+    if (!bits)
+        return bxp_fail_memory(error);
+    const size_t words = words_of(modulator), run = modulator->block_bits / words;
+    for (uint32_t word = 0; word < words; word++) {
+        for (uint32_t i = 0; i < n; i++)
+            bits[i] = word * n + i;
+        bxp_random random = bxp_random_seeded(interleaver_seed + word, n);
+        if (shuffle)
+            bxp_random_shuffle(&random, bits, n);
+        for (size_t i = 0; i < n; i++)
+            order[i / run * modulator->block_bits + word * run + i % run] = bits[i];
+    }
+    free(bits);
+    return BXP_OK;
+}
+
 bxp_status bxp_interleaver_order(bxp_interleaver interleaver, const bxp_code *code,
                                  const bxp_modulator *modulator, uint32_t *order, bxp_error *error)
 {
+    if (interleaver <= BXP_INTERLEAVER_RANDOM && words_of(modulator) > 1)
+        return deal_words(interleaver == BXP_INTERLEAVER_RANDOM, code->n, modulator, order, error);
     for (uint32_t i = 0; i < code->n; i++)
         order[i] = i;
     if (interleaver == BXP_INTERLEAVER_NONE)

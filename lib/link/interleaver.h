@@ -18,7 +18,8 @@ bxp_status bxp_interleaver_choose(const char *name, const bxp_code *code,
                                   const bxp_modulator *modulator, bxp_interleaver *interleaver,
                                   bxp_error *error);
 
-/* Fills `order` with the coded bit that goes in each of the first n places. */
+/* Fills `order` with the coded bit that goes in each place but the padding. The codewords of
+ * several levels or users count one after another, and `random` shuffles each in its own way. */
 bxp_status bxp_interleaver_order(bxp_interleaver interleaver, const bxp_code *code,
                                  const bxp_modulator *modulator, uint32_t *order, bxp_error *error);
 

@@ -7,6 +7,7 @@
 #include "core/random.h"
 #include "core/sized.h"
 #include "link/interleaver.h"
+#include "modulation/rcm.h"
 
 void bxp_link_defaults(bxp_link_settings *settings, size_t size)
 {
@@ -43,7 +44,6 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
     bxp_link_settings *settings = &link->settings;
     if (take_settings(settings, given, error) != BXP_OK)
         return false;
-    settings->code = NULL;
     keep_text(&link->pool, &settings->modulation);
     keep_text(&link->pool, &settings->antennas);
     keep_text(&link->pool, &settings->detector);
@@ -61,16 +61,24 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
 
 static bool init_modulator(bxp_link *link, bxp_error *error)
 {
-    unsigned transmit_antennas;
-    if (bxp_antennas_parse(link->settings.antennas, &transmit_antennas, &link->receive_antennas,
+    bxp_link_settings *settings = &link->settings;
+    if (bxp_antennas_parse(settings->antennas, &link->transmit_antennas, &link->receive_antennas,
                            error) != BXP_OK)
         return false;
-    link->modulator = bxp_modulator_create(link->settings.modulation, transmit_antennas, error);
-    if (!link->modulator)
-        return false;
-    link->vectors = bxp_modulator_vectors(link->modulator, link->code->n);
-    link->places = bxp_modulator_bits(link->modulator, link->vectors);
-    return true;
+    settings->modulation =
+        bxp_rcm_complete_spec(settings->modulation, link->code->k, link->code->n, &link->pool);
+    if (allocated(link, error))
+        link->modulator =
+            bxp_modulator_create(settings->modulation, link->transmit_antennas, error);
+    return link->modulator != NULL;
+}
+
+static uint64_t fingerprint(const bxp_link *link, bxp_interleaver interleaver)
+{
+    uint64_t codes = bxp_code_fingerprint(link->code);
+    for (size_t i = 1; i < link->stage_count; i++)
+        codes = bxp_hash(codes, bxp_code_fingerprint(link->stages[i].code));
+    return bxp_hash(bxp_hash(codes, link->modulator->fingerprint), interleaver);
 }
 
 static bool init_order(bxp_link *link, bxp_error *error)
@@ -80,44 +88,36 @@ static bool init_order(bxp_link *link, bxp_error *error)
     if (bxp_interleaver_choose(link->settings.interleaver, code, link->modulator, &interleaver,
                                error) != BXP_OK)
         return false;
-    link->fingerprint =
-        bxp_hash(bxp_hash(bxp_code_fingerprint(code), link->modulator->fingerprint), interleaver);
+    link->fingerprint = fingerprint(link, interleaver);
     if (interleaver == BXP_INTERLEAVER_NONE && link->places == code->n)
         return true;
-    link->order = bxp_pool_allocate(&link->pool, code->n, sizeof *link->order);
-    link->place = bxp_pool_allocate(&link->pool, code->n, sizeof *link->place);
+    link->order = bxp_pool_allocate(&link->pool, link->coded_bits, sizeof *link->order);
+    link->place = bxp_pool_allocate(&link->pool, link->coded_bits, sizeof *link->place);
     if (!allocated(link, error) ||
         bxp_interleaver_order(interleaver, code, link->modulator, link->order, error) != BXP_OK)
         return false;
-    for (uint32_t i = 0; i < code->n; i++)
-        link->place[link->order[i]] = i;
+    for (uint32_t i = 0; i < link->coded_bits; i++) {
+        const size_t bit = link->order[i];
+        link->place[bit] = i;
+        link->order[i] =
+            (uint32_t)(bxp_link_stage_start(link, bit / link->stage_bits) + bit % link->stage_bits);
+    }
     return true;
-}
-
-static bool init_coding(bxp_link *link, bxp_error *error)
-{
-    bxp_decoder_settings settings;
-    bxp_decoder_defaults(&settings, sizeof settings);
-    settings.decoder = link->settings.decoder;
-    settings.iterations = link->iterations = link->settings.iterations;
-    settings.batch = link->settings.batch;
-    link->decoder = bxp_decoder_create(link->code, &settings, error);
-    if (!link->decoder)
-        return false;
-    link->batch = bxp_decoder_batch(link->decoder);
-    link->encoder = bxp_encoder_create(link->code, error);
-    return link->encoder != NULL;
 }
 
 static bool allocate_buffers(bxp_link *link, bxp_error *error)
 {
     bxp_pool *pool = &link->pool;
-    const size_t n = link->code->n;
+    const size_t bits = link->batch * link->coded_bits;
     link->detectors = bxp_pool_allocate(pool, link->batch, sizeof(bxp_detector *));
     link->results = bxp_pool_allocate(pool, link->batch, sizeof *link->results);
-    link->coded_bits = bxp_pool_allocate(pool, n, 1);
-    link->detected = bxp_pool_allocate(pool, link->batch * n, sizeof(float));
-    link->decoded = bxp_pool_allocate(pool, link->batch * n, sizeof(float));
+    link->earlier = bxp_pool_allocate(pool, link->batch, sizeof *link->earlier);
+    link->encoded = bxp_pool_allocate(
+        pool, bxp_link_stage_start(link, link->stage_count - 1) + link->stage_bits, 1);
+    link->detected = bxp_pool_allocate(pool, link->batch * link->stage_bits, sizeof(float));
+    link->decoded = bxp_pool_allocate(pool, bits, sizeof(float));
+    if (link->stage_count > 1)
+        link->stage_information = bxp_pool_allocate(pool, link->batch, link->information_bits);
     if (link->order) {
         link->placed_bits = bxp_pool_allocate(pool, link->places, 1);
         link->placed_priors = bxp_pool_allocate(pool, link->places, sizeof(float));
@@ -132,7 +132,7 @@ static bool init_detectors(bxp_link *link, bxp_error *error)
     bxp_detector_defaults(&settings, sizeof settings);
     settings.detector = link->settings.detector;
     settings.modulation = link->settings.modulation;
-    settings.transmit_antennas = link->modulator->antennas;
+    settings.transmit_antennas = link->transmit_antennas;
     settings.receive_antennas = link->receive_antennas;
     settings.max_vectors = link->vectors;
     settings.custom = link->settings.custom_detector;
@@ -144,47 +144,49 @@ static bool init_detectors(bxp_link *link, bxp_error *error)
     }
     const bxp_detector *detector = link->detectors[0];
     const unsigned asked = link->settings.detector_period;
-    if (detector->uses_priors && asked < link->iterations)
+    /* A level has one bit of each symbol, so its own priors could not change its LLRs. */
+    if (detector->uses_priors && asked < link->iterations && link->stage_count == 1)
         link->period = asked ? asked : detector->period;
     return true;
 }
 
-bxp_link *bxp_link_create_on(const bxp_code *code, const bxp_link_settings *settings,
-                             bxp_error *error)
+static bool take_codes(bxp_link *link, const bxp_link *original, bxp_error *error)
+{
+    for (; original && link->stage_count < original->stage_count; link->stage_count++)
+        link->stages[link->stage_count].code =
+            bxp_code_retain(original->stages[link->stage_count].code);
+    const bool taken = original || bxp_link_create_codes(link, error);
+    link->code = link->stages[0].code;
+    link->settings.code = NULL;
+    return taken;
+}
+
+/* It shares the codes of `original`, unless that is NULL. */
+static bxp_link *create(const bxp_link_settings *settings, const bxp_link *original,
+                        bxp_error *error)
 {
     bxp_link *link = bxp_allocate(1, sizeof *link);
     if (!link) {
         bxp_fail_memory(error);
         return NULL;
     }
-    link->code = bxp_code_retain(code);
-    if (keep_settings(link, settings, error) && init_modulator(link, error) &&
-        init_order(link, error) && init_coding(link, error) && allocate_buffers(link, error) &&
-        init_detectors(link, error))
+    if (keep_settings(link, settings, error) && take_codes(link, original, error) &&
+        init_modulator(link, error) && bxp_link_fit_codes(link, error) &&
+        bxp_link_start_stages(link, error) && init_order(link, error) &&
+        allocate_buffers(link, error) && init_detectors(link, error))
         return link;
     bxp_link_destroy(link);
     return NULL;
 }
 
-bxp_code *bxp_link_create_code(const bxp_link_settings *settings, bxp_error *error)
-{
-    bxp_link_settings taken;
-    if (take_settings(&taken, settings, error) != BXP_OK)
-        return NULL;
-    return bxp_code_create(taken.code ? taken.code : BXP_DEFAULT_CODE, error);
-}
-
 bxp_link *bxp_link_create(const bxp_link_settings *settings, bxp_error *error)
 {
-    bxp_code *code = bxp_link_create_code(settings, error);
-    bxp_link *link = code ? bxp_link_create_on(code, settings, error) : NULL;
-    bxp_code_destroy(code);
-    return link;
+    return create(settings, NULL, error);
 }
 
 bxp_link *bxp_link_clone(const bxp_link *link, bxp_error *error)
 {
-    bxp_link *clone = bxp_link_create_on(link->code, &link->settings, error);
+    bxp_link *clone = create(&link->settings, link, error);
     if (clone)
         clone->iterations = link->iterations;
     return clone;
@@ -196,10 +198,9 @@ void bxp_link_destroy(bxp_link *link)
         return;
     for (size_t frame = 0; link->detectors && frame < link->batch; frame++)
         bxp_detector_destroy(link->detectors[frame]);
-    bxp_decoder_destroy(link->decoder);
-    bxp_encoder_destroy(link->encoder);
+    for (size_t i = 0; i < link->stage_count; i++)
+        bxp_stage_release(&link->stages[i]);
     bxp_modulator_destroy(link->modulator);
-    bxp_code_destroy(link->code);
     bxp_pool_free(&link->pool);
     free(link);
 }
@@ -211,7 +212,12 @@ const bxp_code *bxp_link_code(const bxp_link *link)
 
 size_t bxp_link_information_bits(const bxp_link *link)
 {
-    return link->code->k;
+    return link->information_bits;
+}
+
+size_t bxp_link_coded_bits(const bxp_link *link)
+{
+    return link->coded_bits;
 }
 
 size_t bxp_link_vectors(const bxp_link *link)
@@ -242,11 +248,11 @@ uint64_t bxp_link_fingerprint(const bxp_link *link)
 static const uint8_t *place_bits(const bxp_link *link)
 {
     const uint32_t *order = link->order;
-    const uint8_t *coded = link->coded_bits;
+    const uint8_t *coded = link->encoded;
     uint8_t *placed = link->placed_bits;
     if (!order)
         return coded;
-    for (size_t i = 0, n = link->code->n; i < n; i++)
+    for (size_t i = 0, n = link->coded_bits; i < n; i++)
         placed[i] = coded[order[i]];
     return placed;
 }
@@ -254,7 +260,11 @@ static const uint8_t *place_bits(const bxp_link *link)
 void bxp_link_transmit(bxp_link *link, const uint8_t *information, bxp_cf32 *symbols)
 {
     const bxp_modulator *modulator = link->modulator;
-    bxp_encoder_encode(link->encoder, information, link->coded_bits);
+    for (size_t i = 0; i < link->stage_count; i++) {
+        bxp_stage *stage = &link->stages[i];
+        bxp_stage_encode(stage, information, link->encoded + bxp_link_stage_start(link, i));
+        information += stage->words * stage->code->k;
+    }
     modulator->kind->map(modulator, place_bits(link), link->places / modulator->block_bits,
                          symbols);
 }

@@ -33,36 +33,60 @@ static unsigned even_bits(unsigned label)
     return (label & 1) | (label >> 1 & 2) | (label >> 2 & 4) | (label >> 3 & 8);
 }
 
-static void init_square(bxp_constellation *constellation)
+static unsigned reversed(unsigned label, unsigned bits)
+{
+    unsigned result = 0;
+    for (; bits > 0; bits--, label >>= 1)
+        result = result << 1 | (label & 1);
+    return result;
+}
+
+static int natural_amplitude(unsigned label, unsigned axis_bits)
+{
+    return (1 << axis_bits) - 1 - 2 * (int)reversed(label, axis_bits);
+}
+
+static void init_square(bxp_constellation *constellation, int (*amplitude)(unsigned, unsigned))
 {
     const unsigned size = 1U << constellation->bits, axis_bits = constellation->bits / 2;
     const double spacing = sqrt(1.5 / (size - 1));
     constellation->axis_bits = axis_bits;
     constellation->spacing = (float)spacing;
     for (unsigned label = 0; label < 1U << axis_bits; label++)
-        constellation->levels[label] = (float)(spacing * axis_amplitude(label, axis_bits));
+        constellation->levels[label] = (float)(spacing * amplitude(label, axis_bits));
     for (unsigned label = 0; label < size; label++)
         constellation->points[label] = (bxp_cf32){constellation->levels[even_bits(label >> 1)],
                                                   constellation->levels[even_bits(label)]};
 }
 
 /* Point i of the circle, anticlockwise from +1, has the Gray label i ^ (i >> 1). */
-static void init_circle(bxp_constellation *constellation)
+static void init_circle(bxp_constellation *constellation, bool gray)
 {
     const float r = (float)M_SQRT1_2;
     const bxp_cf32 eighths[8] = {{1, 0},  {r, r},   {0, 1},  {-r, r},
                                  {-1, 0}, {-r, -r}, {0, -1}, {r, -r}};
     for (unsigned i = 0; i < 1U << constellation->bits; i++)
-        constellation->points[i ^ (i >> 1)] = eighths[i << (3 - constellation->bits)];
+        constellation->points[gray ? i ^ (i >> 1) : reversed(i, constellation->bits)] =
+            eighths[i << (3 - constellation->bits)];
+}
+
+static void init(bxp_constellation *constellation, unsigned bits, bool gray)
+{
+    *constellation = (bxp_constellation){.bits = bits};
+    if (bits % 2 == 0)
+        init_square(constellation, gray ? axis_amplitude : natural_amplitude);
+    else
+        init_circle(constellation, gray);
 }
 
 void bxp_constellation_init(bxp_constellation *constellation, unsigned bits)
 {
-    *constellation = (bxp_constellation){.bits = bits};
-    if (bits % 2 == 0)
-        init_square(constellation);
-    else
-        init_circle(constellation);
+    init(constellation, bits, true);
+}
+
+void bxp_constellation_init_partitioned(bxp_constellation *constellation, unsigned bits)
+{
+    init(constellation, bits, false);
 }
 
 bxp_constellation *bxp_constellation_create(const char *name, bxp_error *error)

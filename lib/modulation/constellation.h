@@ -22,8 +22,12 @@ unsigned bxp_constellation_find(const char *name);
 /* `bits` is one that bxp_constellation_find() gives. */
 void bxp_constellation_init(bxp_constellation *constellation, unsigned bits);
 
+/* The same points with natural labels: a point's number around the circle, or down each axis,
+ * lowest bit first. `bits` is at least 2. */
+void bxp_constellation_init_partitioned(bxp_constellation *constellation, unsigned bits);
+
 /* The mean and variance of `count` symbols whose bits are independent and have these LLRs.
- * `variances` may be NULL. */
+ * Square QAM must have its usual labels. `variances` may be NULL. */
 void bxp_constellation_expect(const bxp_constellation *constellation, const float *llrs,
                               size_t count, bxp_cf32 *means, float *variances);
 

@@ -7,8 +7,8 @@
 #include "core/error.h"
 
 static const bxp_modulator_kind *const kinds[] = {
-    &bxp_memoryless_modulator,
-    &bxp_differential_modulator,
+    &bxp_memoryless_modulator, &bxp_differential_modulator, &bxp_multilevel_modulator,
+    &bxp_idma_modulator,       &bxp_rcm_modulator,
 };
 
 static const bxp_modulator_kind *find_kind(const char *name, bxp_error *error)
@@ -44,7 +44,7 @@ bxp_modulator *bxp_modulator_create(const char *modulation, unsigned antennas, b
         bxp_fail_memory(error);
         return NULL;
     }
-    modulator->antennas = antennas;
+    *modulator = (bxp_modulator){.antennas = antennas, .levels = 1, .users = 1, .p0 = 0.5};
     if (init(modulator, modulation ? modulation : "qpsk", error) == BXP_OK)
         return modulator;
     bxp_modulator_destroy(modulator);
@@ -60,6 +60,8 @@ void bxp_modulator_destroy(bxp_modulator *modulator)
 
 size_t bxp_modulator_bits(const bxp_modulator *modulator, size_t vectors)
 {
+    if (modulator->rateless)
+        return vectors ? modulator->block_bits : 0;
     if (vectors < modulator->lead_vectors)
         return 0;
     return (vectors - modulator->lead_vectors) / modulator->block_vectors * modulator->block_bits;

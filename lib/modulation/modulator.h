@@ -7,7 +7,7 @@
 #include "core/spec.h"
 #include "modulation/constellation.h"
 
-enum { BXP_MAX_ANTENNAS = 8 };
+enum { BXP_MAX_ANTENNAS = 8, BXP_MAX_USERS = 64 };
 
 typedef struct bxp_modulator bxp_modulator;
 
@@ -30,6 +30,12 @@ struct bxp_modulator {
     bxp_constellation constellation;
     /* A frame is `lead_vectors` that carry no bits, such as pilots, and then whole blocks. */
     size_t lead_vectors, block_bits, block_vectors;
+    /* A frame has a codeword for each level or user, and each has an equal run of every block.
+     * Levels are decoded in turn, and users together. At least one of the two counts is 1. */
+    unsigned levels, users;
+    bool rateless;        /* a frame is one block, and any first part of it may be received */
+    size_t source_bits;   /* if so, the information bits with which the block starts */
+    double p0;            /* the probability that an information bit is 0 */
     bool bits_alike;      /* every bit meets the same channel, apart from the others */
     uint64_t fingerprint; /* of all that the two ends must agree on */
     void *state;          /* the kind's own */
@@ -39,6 +45,8 @@ struct bxp_modulator {
 /* One constellation point on each antenna in each channel use. */
 extern const bxp_modulator_kind bxp_memoryless_modulator;
 extern const bxp_modulator_kind bxp_differential_modulator; /* see differential.h */
+extern const bxp_modulator_kind bxp_multilevel_modulator, bxp_idma_modulator;
+extern const bxp_modulator_kind bxp_rcm_modulator; /* see rcm.h */
 
 /* `modulation` is a spec string, or NULL for QPSK. */
 bxp_modulator *bxp_modulator_create(const char *modulation, unsigned antennas, bxp_error *error);

@@ -1,5 +1,6 @@
 #include <boxplus/sim.h>
 
+#include <limits.h>
 #include <math.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -12,8 +13,7 @@
 enum {
     MAX_THREADS = 1024,
     CHUNK_BITS = 1 << 16, /* coded bits for each turn at the lock, at least */
-    CHUNKS_A_THREAD = 16, /* how far the others may run ahead of a slow chunk */
-    BATCH_BYTES = 1 << 29 /* for one thread, unless a single frame needs more */
+    CHUNKS_A_THREAD = 16  /* how far the others may run ahead of a slow chunk */
 };
 
 struct bxp_sim {
@@ -46,30 +46,23 @@ static bxp_status take_settings(bxp_sim_settings *settings, const bxp_sim_settin
     return BXP_OK;
 }
 
-/* A frame in flight holds a message on each edge, and samples, gains and LLRs for each bit. */
-static unsigned largest_batch(const bxp_code *code, const bxp_sim_settings *settings)
-{
-    const size_t edges = code->graph.check_start[code->graph.checks];
-    const size_t fitting = BXP_MAX(BATCH_BYTES / (4 * edges + 64 * (size_t)code->n), 1);
-    return (unsigned)(settings->frames ? BXP_MIN(fitting, settings->frames) : fitting);
-}
-
 static bxp_link *create_link(const bxp_sim_settings *settings, bxp_error *error)
 {
     bxp_link_settings chosen;
     bxp_link_defaults(&chosen, sizeof chosen);
     if (bxp_take_settings(&chosen, sizeof chosen, settings->link, error) != BXP_OK)
         return NULL;
-    bxp_code *code = bxp_link_create_code(&chosen, error);
-    if (!code)
-        return NULL;
     if (!chosen.channel)
         chosen.channel = settings->channel;
     if (!chosen.batch)
-        chosen.batch = largest_batch(code, settings);
-    bxp_link *link = bxp_link_create_on(code, &chosen, error);
-    bxp_code_destroy(code);
-    return link;
+        chosen.batch = (unsigned)BXP_MIN(settings->frames, UINT_MAX);
+    bxp_link *link = bxp_link_create(&chosen, error);
+    if (!link || !settings->increment || link->modulator->rateless)
+        return link;
+    bxp_link_destroy(link);
+    bxp_fail(error, BXP_ERROR_INVALID,
+             "an increment needs a modulation that decodes from part of a frame, which is rcm");
+    return NULL;
 }
 
 static size_t useful_threads(const bxp_sim_settings *settings, size_t chunk_frames)
@@ -90,10 +83,11 @@ static bool init(bxp_sim *sim, const bxp_sim_settings *given, bxp_error *error)
         take_settings(settings, given, error) == BXP_OK ? create_link(settings, error) : NULL;
     if (!link)
         return false;
-    const size_t chunk_frames = bxp_round_up(bxp_divide_up(CHUNK_BITS, link->code->n), link->batch);
+    const size_t chunk_frames =
+        bxp_round_up(bxp_divide_up(CHUNK_BITS, link->coded_bits), link->batch);
     const size_t threads = useful_threads(settings, chunk_frames);
-    bxp_tally_init(&sim->tally, settings, link->code->k, chunk_frames, CHUNKS_A_THREAD * threads,
-                   &sim->pool);
+    bxp_tally_init(&sim->tally, settings, link->information_bits, chunk_frames,
+                   CHUNKS_A_THREAD * threads, &sim->pool);
     sim->trials = bxp_pool_allocate(&sim->pool, threads, sizeof *sim->trials);
     if (sim->pool.failed) {
         bxp_link_destroy(link);
@@ -144,7 +138,7 @@ static double vector_energy(const bxp_sim *sim)
 static double bit_energy(const bxp_sim *sim)
 {
     const bxp_link *link = bxp_sim_link(sim);
-    return vector_energy(sim) * (double)link->vectors / link->code->k;
+    return vector_energy(sim) * (double)link->vectors / (double)link->information_bits;
 }
 
 double bxp_sim_esn0_offset_db(const bxp_sim *sim)

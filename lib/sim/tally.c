@@ -48,6 +48,7 @@ static void count_frame(bxp_tally *tally, const bxp_outcome *outcome)
     counts->undetected_errors += outcome->bit_errors > 0 && outcome->result.converged;
     counts->bits += tally->frame_bits;
     counts->bit_errors += outcome->bit_errors;
+    counts->vectors += outcome->vectors;
     counts->iterations += outcome->result.iterations;
     counts->squared_bit_errors += (double)outcome->bit_errors * outcome->bit_errors;
 }

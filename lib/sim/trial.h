@@ -8,7 +8,7 @@
 #include "core/memory.h"
 
 typedef struct bxp_outcome {
-    uint32_t bit_errors;
+    uint32_t bit_errors, vectors;
     bxp_frame_result result;
 } bxp_outcome;
 
@@ -16,6 +16,7 @@ typedef struct bxp_trial {
     bxp_link *link;
     bxp_channel **channels; /* one for each frame of a batch */
     uint64_t seed;
+    size_t increment;     /* vectors sent at a time */
     double assumed_noise; /* over the true noise */
     uint8_t *sent, *received;
     bxp_cf32 *symbols;

@@ -56,7 +56,7 @@ def test_every_listed_code_builds(boxplus):
         assert entry["spec"] in table and entry["description"] in table
         is_long_ldpc = entry["spec"].startswith("named:") and " n = " in entry["description"]
         found = info(boxplus, entry["spec"] + (",n=6000" if is_long_ldpc else ""))
-        assert 0 < found["k"] < found["n"]
+        assert 0 < found["k"] < found["n"] or entry["spec"].startswith("uncoded:")
 
 
 def test_info_as_a_table(boxplus):

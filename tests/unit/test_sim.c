@@ -65,15 +65,15 @@ static void chunks_are_counted_in_frame_order(void **state)
     bxp_chunk *chunks[3];
     for (uint32_t i = 0; i < 3; i++) {
         chunks[i] = bxp_tally_claim(&tally);
-        chunks[i]->outcomes[0] = (bxp_outcome){i + 1, {5, i == 1}};
-        chunks[i]->outcomes[1] = (bxp_outcome){0, {1, true}};
+        chunks[i]->outcomes[0] = (bxp_outcome){i + 1, 7, {5, i == 1}};
+        chunks[i]->outcomes[1] = (bxp_outcome){0, 7, {1, true}};
     }
     assert_null(bxp_tally_claim(&tally));
     bxp_tally_finish(&tally, chunks[2]);
     bxp_tally_finish(&tally, chunks[1]);
     assert_int_equal(tally.counts.frames, 0);
     bxp_tally_finish(&tally, chunks[0]);
-    const bxp_sim_counts expected = {0, 5, 3, 1, 50, 6, 17, 14};
+    const bxp_sim_counts expected = {0, 5, 3, 1, 50, 6, 17, 14, 35};
     assert_memory_equal(&tally.counts, &expected, sizeof expected);
     bxp_pool_free(&pool);
 }
