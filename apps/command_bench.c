@@ -4,7 +4,7 @@
 #include "commands.h"
 
 static const bench_case *const tables[] = {
-    bench_decoders, bench_detectors, bench_modem, bench_trellis, bench_density,
+    bench_decoders, bench_detectors, bench_modem, bench_trellis, bench_rcm, bench_density,
 };
 
 typedef struct bench_request {

@@ -37,6 +37,7 @@ COMPARISONS = [
     Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),
     *(Comparison(f"trellis-{kind}", "scalar reference", f"boxplus bench scalar-{kind} --json", 6)
       for kind in ("coherent", "markov", "equaliser")),
+    Comparison("rcm-check", "scalar reference", "boxplus bench scalar-rcm --json", 4),
     Comparison("link-noncoherent", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
     Comparison("link-markov", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
 ]

@@ -6,9 +6,10 @@ them. Here that is a BER of 1e-3.
 import functools
 from typing import NamedTuple
 
+import targets_coded
 from targets_rows import Bench, Measured, Row, find_crossing
 
-TITLE = "C. Channels with memory"
+TITLE = "C. Channels with memory, and other coded modulations"
 
 DECODER = "--decoder exact:schedule=flooding"
 ITERATED = "--detector-period 1 --detector-passes 30 --iterations 60"  # the book's 30 + 30
@@ -75,4 +76,5 @@ ROWS = [
         ("a known channel", KNOWN_FADING), 1.8),
     Row("C5.1", "QPSK, ISI (1,1), n = 12000, a code for AWGN", "Eb/N0 at BER 1e-3", 1.5, 0.3,
         functools.partial(crossing, ISI)),
+    *targets_coded.ROWS,
 ]

@@ -34,6 +34,7 @@ extern const bench_case bench_decoders[];
 extern const bench_case bench_density[];
 extern const bench_case bench_detectors[];
 extern const bench_case bench_modem[];
+extern const bench_case bench_rcm[];
 extern const bench_case bench_trellis[];
 
 #endif

@@ -9,5 +9,6 @@ int design_density(int argc, char **argv);
 int design_bec(int argc, char **argv);
 int design_awgn(int argc, char **argv);
 int design_robust(int argc, char **argv);
+int design_multilevel(int argc, char **argv);
 
 #endif

@@ -16,6 +16,7 @@
 #include <boxplus/ldpc_design.h>
 #include <boxplus/link.h>
 #include <boxplus/modem.h>
+#include <boxplus/multilevel.h>
 #include <boxplus/sim.h>
 #include <boxplus/trellis.h>
 

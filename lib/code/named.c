@@ -215,7 +215,7 @@ static const bxp_named_code codes[] = {
     {"named:regular-3-25", "(3,25) LDPC, rate 0.88, n = 10000",
      "ldpc:n=10000,rate=0.88,dv=3,dc=25"},
     {"named:rcm-ldgm", "LDGM, k = 37000 and 200 parity bits, to go beside RCM",
-     "ldgm:k=37000,n=37200,dv=1"},
+     "ldgm:k=37000,n=37200,dv=1,z=200"},
 };
 
 const bxp_named_code *bxp_named_code_at(size_t index)

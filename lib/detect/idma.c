@@ -11,6 +11,7 @@
 #include "detect/detector.h"
 
 enum { MAX_BITS = 2 * BXP_MAX_USERS, CHUNK_BITS = 4 * MAX_BITS };
+enum { PERIOD = 4 }; /* a pass costs a few decoder iterations */
 
 /* One antenna's view of one channel use. */
 typedef struct scene {
@@ -29,7 +30,7 @@ static void init(bxp_detector *detector, bxp_spec *spec)
 {
     (void)spec;
     detector->uses_priors = detector->modulator->users > 1;
-    detector->period = detector->uses_priors ? 2 : 0;
+    detector->period = detector->uses_priors ? PERIOD : 0;
 }
 
 static bxp_status load(bxp_detector *detector, bxp_error *error)

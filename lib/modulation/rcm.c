@@ -87,10 +87,11 @@ static void read_sizes(bxp_spec *spec, bxp_rcm *rcm)
     const int64_t rows =
         bxp_spec_integer(spec, "rows", reals - (int64_t)rcm->parities, 1, MAX_EDGES);
     if (rows < 1)
-        bxp_spec_reject(spec,
-                        "that rate allows %lld real symbols, and the code's %zu parity bits leave "
-                        "no rows; take a code such as ldgm:k=8192,n=8256,dv=1 or uncoded:k=8192",
-                        (long long)reals, rcm->parities);
+        bxp_spec_reject(
+            spec,
+            "that rate allows %lld real symbols, and the code's %zu parity bits leave "
+            "no rows; take a code such as ldgm:k=8192,n=8256,dv=1,z=64 or uncoded:k=8192",
+            (long long)reals, rcm->parities);
     rcm->rows = (size_t)BXP_MAX(rows, 1);
     if (rcm->k < rcm->weights.degree)
         bxp_spec_reject(spec, "a row sums %zu bits, but k is only %zu", rcm->weights.degree,
