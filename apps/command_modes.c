@@ -16,7 +16,7 @@ static void print_json(const bxp_mode *mode, bool is_default)
 
 static void print_row(const bxp_mode *mode, bool is_default)
 {
-    printf("%-12s %10.2f %10.1f  %-8s  %s%s\n", mode->name, mode->bits_per_symbol, mode->esn0_db,
+    printf("%-14s %10.2f %10.1f  %-8s  %s%s\n", mode->name, mode->bits_per_symbol, mode->esn0_db,
            mode->antennas, mode->code, is_default ? "  (default)" : "");
 }
 
@@ -30,14 +30,16 @@ int command_modes(int argc, char **argv)
     const cli_usage usage = {
         .synopsis = "modes [--json]",
         .description =
-            "Lists the modes that tx --mode takes, slowest first, each with the Es/N0 at "
-            "which\nthe modem loses 1% of its frames on a Gaussian channel.",
+            "Lists the modes that tx --mode takes, slowest first, each with the Es/N0 at which\n"
+            "the modem loses 1% of its frames on a Gaussian channel, or with several antennas 10% "
+            "of\n"
+            "them over random multipath.",
         .options = options,
     };
     cli_parse(&usage, argc, argv);
 
     if (!json)
-        printf("%-12s %10s %10s  %-8s  %s\n", "mode", "bit/symbol", "Es/N0 (dB)", "antennas",
+        printf("%-14s %10s %10s  %-8s  %s\n", "mode", "bit/symbol", "Es/N0 (dB)", "antennas",
                "code");
     const bxp_mode *mode;
     for (size_t i = 0; (mode = bxp_mode_at(i)); i++)

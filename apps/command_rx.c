@@ -21,6 +21,7 @@ typedef struct receiver {
     transfer ends;
     bool keep_listening, once, quiet;
     double timeout;
+    bxp_rx_settings settings;
     bxp_rx *rx;
     rx_report report;
     uint64_t headers;
@@ -186,11 +187,25 @@ static int receive_to_end(receiver *self)
     return status == CLI_OK ? last : status;
 }
 
+/* Without --antennas, the input says how many there are. */
+static int open_input(receiver *self)
+{
+    transfer *ends = &self->ends;
+    ends->iq.channels = self->settings.link->antennas ? bxp_rx_antennas(self->rx) : 0;
+    const int status = transfer_open_input(ends, &ends->iq);
+    if (status != CLI_OK || bxp_source_info(ends->source)->channels == bxp_rx_antennas(self->rx))
+        return status;
+    self->settings.antennas = bxp_source_info(ends->source)->channels;
+    bxp_rx_destroy(self->rx);
+    bxp_error error;
+    self->rx = bxp_rx_create(&self->settings, &error);
+    return self->rx ? CLI_OK : cli_fail_with(&error);
+}
+
 static int open_ends(receiver *self)
 {
     transfer *ends = &self->ends;
-    ends->iq.channels = bxp_rx_antennas(self->rx);
-    int status = transfer_open_input(ends, &ends->iq);
+    int status = open_input(self);
     if (status == CLI_OK)
         status = transfer_open_output(ends, NULL);
     if (status != CLI_OK)
@@ -229,8 +244,8 @@ int command_rx(int argc, char **argv)
     transfer_init(&self.ends);
     link_options link;
     link_options_init(&link);
-    bxp_rx_settings settings;
-    bxp_rx_defaults(&settings, sizeof settings);
+    bxp_rx_settings *settings = &self.settings;
+    bxp_rx_defaults(settings, sizeof *settings);
     const cli_option options[] = {
         {.more = self.ends.options},
         {"keep-listening", NULL, "go on after the end mark, or after a TCP peer closes", 'k',
@@ -240,9 +255,11 @@ int command_rx(int argc, char **argv)
         {"timeout", "SECONDS", "stop when no header has come for so long", .number = &self.timeout,
          .least = 0.1, .most = 1e9},
         {"quiet", NULL, "no progress or summary; losses are still named", 'q', .flag = &self.quiet},
+        {"waveform", "W", "single-carrier or ofdm (default: whichever is heard first)",
+         .text = &settings->waveform},
         {.more = link.table},
         {"samples-per-symbol", "N", "the same at both ends (default 2)",
-         .count = &settings.samples_per_symbol},
+         .count = &settings->samples_per_symbol},
         {.more = self.ends.radio_options},
         {0},
     };
@@ -250,15 +267,16 @@ int command_rx(int argc, char **argv)
         "rx -i IQ -o BYTES [link options] [--stats FILE.json] [options]",
         "Turns IQ back into bytes; a named mode needs no options. It reads a file, pipe or TCP\n"
         "connection to its end, and other inputs to the end mark. Lost frames are left out and\n"
-        "named, and the exit status is then 3.",
+        "named, and the exit status is then 3. Several antennas need --antennas or --channels,\n"
+        "unless a SigMF or WAV recording says how many there are.",
         options, NULL};
     cli_parse(&usage, argc, argv);
 
     if (self.once && self.keep_listening)
         return cli_fail(CLI_BAD_USAGE, "give either --once or --keep-listening, not both");
-    settings.link = &link.settings;
+    settings->link = &link.settings;
     bxp_error error;
-    self.rx = bxp_rx_create(&settings, &error);
+    self.rx = bxp_rx_create(settings, &error);
     const int status = self.rx ? receive(&self) : cli_fail_with(&error);
     transfer_release(&self.ends);
     bxp_rx_destroy(self.rx);

@@ -112,6 +112,8 @@ int command_tx(int argc, char **argv)
     const cli_option options[] = {
         {.more = self.ends.options},
         {"mode", "NAME", "a named mode; see 'boxplus modes'", .text = &settings.mode},
+        {"waveform", "W", "single-carrier or ofdm (the default with several antennas)",
+         .text = &settings.waveform},
         {.more = link.table},
         {"samples-per-symbol", "N", "the same at both ends (default 2)",
          .count = &settings.samples_per_symbol},

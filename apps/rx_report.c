@@ -140,8 +140,8 @@ static const char *silence_hint(const bxp_rx_stats *stats)
     if (stats->clipped_samples > stats->samples / 100 && stats->headers == 0)
         return "many samples are at full scale or beyond; lower the gain, or check --format";
     if (stats->bursts == 0)
-        return "no preamble was found; check --format, --samples-per-symbol, the rate, the "
-               "frequency and the gains";
+        return "no preamble was found; check --format, --samples-per-symbol, --antennas, "
+               "--waveform, the rate, the frequency and the gains";
     if (stats->headers == 0)
         return "no header could be read; the signal is far too weak or distorted, or is not ours";
     return "headers were read, but no payload; the SNR is too low for the mode, or the bursts are "

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures the Es/N0 at which each mode loses 1% of its frames, and prints a Markdown table.
+"""Measures the Es/N0 at which each 1x1 mode loses 1% of its frames, and prints a Markdown table.
 
 The modem runs as tx | channel | rx with a carrier offset of 5% and a clock error of 100 ppm.
 Beside it stands the same link in `boxplus sim`, which is given perfect synchronisation.
@@ -72,7 +72,7 @@ def main() -> int:
     parser.add_argument("modes", nargs="*", metavar="MODE", help="default: all")
     parser.add_argument("--frames", type=int, default=400, help="at each point (default 400)")
     arguments = parser.parse_args()
-    modes = {mode["name"]: mode for mode in boxplus("modes")}
+    modes = {mode["name"]: mode for mode in boxplus("modes") if mode["antennas"] == "1x1"}
     if unknown := set(arguments.modes) - set(modes):
         parser.error(f"unknown modes: {', '.join(sorted(unknown))}")
     if arguments.frames < 100:

@@ -1,4 +1,4 @@
-/* The modem: bytes to IQ bursts and back. docs/air-format.md specifies what is sent.
+/* The modem: bytes to IQ bursts and back. docs/air-format.md and docs/ofdm.md specify what is sent.
  *
  * A stream is a run of numbered frames that ends with a mark. A message is a run of bytes within
  * it, of any length, whose boundaries reach the receiver. With several antennas, IQ is
@@ -20,11 +20,13 @@ typedef struct bxp_mode {
     const char *modulation;
     const char *code;
     const char *antennas;
-    double bits_per_symbol; /* information bits a payload symbol, before framing */
-    double esn0_db;         /* where the modem loses 1% of frames on a Gaussian channel */
+    double bits_per_symbol; /* information bits a channel use, on all antennas, before framing */
+    /* Where the modem loses 1% of frames: on a Gaussian channel, or with several antennas 10% of
+     * them over random multipath. */
+    double esn0_db;
 } bxp_mode;
 
-/* The mode at `index`, slowest first, or NULL past the last. */
+/* The mode at `index`, by antennas and then slowest first, or NULL past the last. */
 BXP_API const bxp_mode *bxp_mode_at(size_t index);
 
 /* Transmitter */
@@ -33,13 +35,19 @@ typedef struct bxp_tx bxp_tx;
 
 typedef struct bxp_tx_settings {
     size_t size;
-    const char *mode;              /* NULL for BXP_DEFAULT_MODE */
-    const bxp_link_settings *link; /* a custom link in place of a mode; may be NULL */
-    unsigned samples_per_symbol;   /* 2, the default, to 64 */
-    float amplitude;               /* RMS; the default, 0.25, keeps every peak under 1 */
+    const char *mode; /* NULL for BXP_DEFAULT_MODE */
+    /* A custom link in place of a mode; may be NULL. Antennas alone are no custom link: with "2x2",
+     * the mode "qpsk-1/2" means "2x2-qpsk-1/2". */
+    const bxp_link_settings *link;
+    unsigned samples_per_symbol; /* 2, the default, to 64 */
+    float amplitude;             /* RMS; the default, 0.25, keeps every peak under 1 */
     /* The default, 0, draws a number at random, so that a receiver can tell a restarted
      * transmitter from the old one. 1 to 65535 make the IQ the same on every run. */
     unsigned stream_id;
+    /* "single-carrier" or "ofdm". NULL is OFDM if either side has several antennas. OFDM has 128
+     * `samples_per_symbol` points in its transform, and its symbol rate is its subcarrier spacing.
+     */
+    const char *waveform;
 } bxp_tx_settings;
 
 /* What follows the bytes given to bxp_tx_write(). */
@@ -63,7 +71,7 @@ BXP_API void bxp_tx_destroy(bxp_tx *tx);
 BXP_API unsigned bxp_tx_antennas(const bxp_tx *tx);
 BXP_API size_t bxp_tx_frame_bytes(const bxp_tx *tx); /* the payload of a full frame */
 
-/* Takes effect from the next frame. */
+/* Takes effect from the next frame. The number of antennas cannot change. */
 BXP_API bxp_status bxp_tx_set_mode(bxp_tx *tx, const char *mode, bxp_error *error);
 
 /* Takes up to a frame's worth of `count` bytes, which may be 0, and gives how many it took.
@@ -90,6 +98,10 @@ typedef struct bxp_rx_settings {
      * serves only the custom link. */
     const bxp_link_settings *link;
     unsigned samples_per_symbol; /* the transmitter's; default 2 */
+    /* "single-carrier" or "ofdm". NULL is OFDM with several antennas, and with one it is whichever
+     * is heard first; see docs/ofdm.md. */
+    const char *waveform;
+    unsigned antennas; /* that receive, up to 8; the default, 0, takes the link's, or else 1 */
 } bxp_rx_settings;
 
 typedef enum bxp_rx_event_kind {
@@ -115,7 +127,7 @@ typedef struct bxp_rx_event {
     float esn0_db;
     float carrier_offset; /* as a fraction of the symbol rate */
     unsigned iterations;
-    const bxp_cf32 *symbols; /* the equalised payload */
+    const bxp_cf32 *symbols; /* the equalised payload, vector by vector */
     size_t symbol_count;
 } bxp_rx_event;
 

@@ -172,7 +172,7 @@ static bxp_status open_container(bxp_stream *stream, const bxp_format_choice *ch
     if (status != BXP_OK)
         return status;
     if (choice->container != BXP_CONTAINER_WAV || is_raw_despite_name(stream, choice))
-        return endpoint->pick_count
+        return endpoint->pick_count == 1 /* a longer list is taken to name them all */
                    ? bxp_endpoint_fail(endpoint, error, BXP_ERROR_INVALID,
                                        "a channel list needs a WAV or SigMF recording, which says "
                                        "how many channels it has")

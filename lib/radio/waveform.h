@@ -8,20 +8,31 @@
 
 #include <boxplus/modem.h>
 
-enum { BXP_HEADER_BYTES = 10 };
+#include "core/waveform_kind.h"
+
+enum { BXP_HEADER_BYTES = 10, BXP_MAX_BLOCK_VECTORS = 8 };
 
 typedef struct bxp_waveform_settings {
+    bxp_waveform_kind kind;
+    unsigned antennas; /* at this end */
     unsigned samples_per_symbol;
     float amplitude;    /* RMS; for a modulator */
     size_t max_vectors; /* the longest payload, in channel uses */
+    size_t max_symbols; /* and the largest, in symbols on all its antennas */
 } bxp_waveform_settings;
+
+typedef struct bxp_payload_shape {
+    size_t vectors;
+    unsigned antennas; /* that send it */
+    size_t block;      /* vectors in a space-time block, which should meet one channel; else 1 */
+} bxp_payload_shape;
 
 typedef struct bxp_waveform_sender bxp_waveform_sender;
 struct bxp_waveform_sender {
     unsigned antennas;
     /* Both add to `output`, which the caller empties after at most one frame and one end. */
     void (*add_frame)(bxp_waveform_sender *self, const uint8_t *header, const bxp_cf32 *symbols,
-                      size_t vectors, bxp_tx_output *output);
+                      const bxp_payload_shape *shape, bxp_tx_output *output);
     void (*end_burst)(bxp_waveform_sender *self, bxp_tx_output *output);
     void (*destroy)(bxp_waveform_sender *self);
 };
@@ -58,17 +69,28 @@ struct bxp_waveform_receiver {
     bool (*read_header)(bxp_waveform_receiver *self, uint8_t *header, bxp_signal_quality *quality);
     /* Reads the payload after that header, or gives false for want of samples. To pass over a
      * payload, read the next header instead. */
-    bool (*read_payload)(bxp_waveform_receiver *self, size_t vectors, bxp_received_frame *frame,
-                         bxp_signal_quality *quality);
+    bool (*read_payload)(bxp_waveform_receiver *self, const bxp_payload_shape *shape,
+                         bxp_received_frame *frame, bxp_signal_quality *quality);
     bxp_received_frame *(*create_frame)(const bxp_waveform_receiver *self, bxp_error *error);
     void (*destroy)(bxp_waveform_receiver *self);
 };
 
-/* The single-carrier waveform. The demodulator keeps the counters of `stats` from `samples` to
- * `header_failures`. */
+/* The receiver keeps the counters of `stats` from `samples` to `header_failures`. */
+bxp_waveform_sender *bxp_waveform_sender_create(const bxp_waveform_settings *settings,
+                                                bxp_error *error);
+bxp_waveform_receiver *bxp_waveform_receiver_create(const bxp_waveform_settings *settings,
+                                                    bxp_rx_stats *stats, bxp_error *error);
+
+/* Those two check the settings, and then choose among these. */
 bxp_waveform_sender *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
                                                   bxp_error *error);
 bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
                                                       bxp_rx_stats *stats, bxp_error *error);
+bxp_waveform_sender *bxp_ofdm_modulator_create(const bxp_waveform_settings *settings,
+                                               bxp_error *error);
+bxp_waveform_receiver *bxp_ofdm_demodulator_create(const bxp_waveform_settings *settings,
+                                                   bxp_rx_stats *stats, bxp_error *error);
+bxp_waveform_receiver *bxp_either_demodulator_create(const bxp_waveform_settings *settings,
+                                                     bxp_rx_stats *stats, bxp_error *error);
 
 #endif

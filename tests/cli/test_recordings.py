@@ -181,7 +181,8 @@ def test_sigmf_with_a_foreign_dataset_and_two_channels(boxplus, tmp_path):
     (tmp_path / "rig/a.sigmf-meta").write_text(metadata(
         dataset="dump.bin", num_channels=2, trailing_bytes=11, capture={"core:header_bytes": 5}))
     assert_values(read(boxplus, "rig/a.sigmf-meta", "--channels", 1))
-    assert "--channels" in boxplus("rx", "-i", "rig/a.sigmf-meta", "-o", "-", status=2).stderr
+    assert "--channels" in boxplus("rx", "-i", "rig/a.sigmf-meta", "-o", "-", "--antennas", "1x1",
+                                   status=2).stderr
     boxplus("rx", "-i", "rig/a.sigmf-meta", "--channels", 1, "-o", "rig/dump.bin", status=2)
     assert (tmp_path / "rig/dump.bin").read_bytes() == samples
 

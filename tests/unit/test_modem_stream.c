@@ -85,7 +85,7 @@ static void test_the_mode_may_change_with_bytes_held(void **state)
     uint8_t *bytes = air_bytes(1000000);
     air_signal signal = {0};
     size_t done = 0;
-    for (size_t i = 0; bxp_mode_at(i); i++) {
+    for (size_t i = 0; bxp_mode_at(i) && strcmp(bxp_mode_at(i)->antennas, "1x1") == 0; i++) {
         const size_t count = bxp_tx_frame_bytes(tx);
         air_write(tx, bytes + done, count, 0, &signal);
         done += count;
@@ -272,7 +272,9 @@ static void test_foreign_headers_deliver_nothing(void **state)
     bxp_link_transmit(link, information, codeword);
     bxp_link_destroy(link);
 
-    const bxp_waveform_settings waveform = {2, 0.25F, BXP_COUNT_OF(codeword)};
+    const bxp_payload_shape shape = {.vectors = BXP_COUNT_OF(codeword), .antennas = 1, .block = 1};
+    const bxp_waveform_settings waveform = {
+        .samples_per_symbol = 2, .amplitude = 0.25F, .max_vectors = shape.vectors};
     bxp_waveform_sender *modulator =
         testing_created(bxp_carrier_modulator_create(&waveform, &error), &error);
     air_signal signal = {0};
@@ -280,7 +282,7 @@ static void test_foreign_headers_deliver_nothing(void **state)
         uint8_t bytes[BXP_HEADER_BYTES];
         bxp_tx_output output = {0};
         bxp_header_pack(&headers[i], bytes);
-        modulator->add_frame(modulator, bytes, codeword, waveform.max_vectors, &output);
+        modulator->add_frame(modulator, bytes, codeword, &shape, &output);
         modulator->end_burst(modulator, &output);
         air_append(&signal, output.samples, output.count);
     }

@@ -128,12 +128,12 @@ static void equalise(demodulator *self, const bxp_timing *timing, size_t count, 
     }
 }
 
-static bool read_payload(bxp_waveform_receiver *base, size_t vectors, bxp_received_frame *received,
-                         bxp_signal_quality *quality)
+static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *shape,
+                         bxp_received_frame *received, bxp_signal_quality *quality)
 {
     demodulator *self = (demodulator *)base;
     bxp_carrier_frame *frame = (bxp_carrier_frame *)received;
-    const size_t cells = bxp_frame_cells(vectors), symbols = cells * BXP_CELL;
+    const size_t cells = bxp_frame_cells(shape->vectors), symbols = cells * BXP_CELL;
     if (!bxp_intake_reaches(&self->intake, self->frame.start + (int64_t)frame_reads(cells)))
         return false;
 
@@ -149,7 +149,7 @@ static bool read_payload(bxp_waveform_receiver *base, size_t vectors, bxp_receiv
     const bxp_timing timing = bxp_timing_measure(&self->equaliser, &input);
     equalise(self, &timing, symbols, frame->tracker.symbols);
     memcpy(frame->canceller.spectrum, self->equaliser.folded, sizeof self->equaliser.folded);
-    bxp_carrier_frame_complete(frame, self->training.sent_planar, vectors);
+    bxp_carrier_frame_complete(frame, self->training.sent_planar, shape->vectors);
 
     describe(self, &frame->tracker, quality);
     quality->clock_ppm = (float)(timing.unbiased_drift * -1e6 / 2);
@@ -210,8 +210,6 @@ static bool allocate(demodulator *self, unsigned samples_per_symbol)
 bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_settings *settings,
                                                       bxp_rx_stats *stats, bxp_error *error)
 {
-    if (bxp_pulse_check(settings->samples_per_symbol, error) != BXP_OK)
-        return NULL;
     bxp_pool pool = {0};
     demodulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);
     if (self) {

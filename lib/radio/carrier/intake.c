@@ -1,6 +1,8 @@
 #include "radio/carrier/intake.h"
 
+#include <float.h>
 #include <liquid/liquid.h>
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -122,6 +124,13 @@ bool bxp_intake_reaches(bxp_intake *intake, int64_t position)
     float complex *end = intake->samples + (intake->end - intake->first);
     fill(end, missing, end[-1]);
     return true;
+}
+
+bxp_mixer bxp_intake_level(const bxp_intake *intake, int64_t position, size_t count)
+{
+    float peak;
+    const float complex dc = intake->dsp->mean(bxp_intake_at(intake, position), count, &peak);
+    return (bxp_mixer){.dc = dc, .scale = 1 / fmaxf(peak, FLT_MIN)};
 }
 
 void bxp_intake_mix(const bxp_intake *intake, int64_t position, size_t count, bxp_mixer mixer,

@@ -29,10 +29,10 @@ static void send(modulator *self, size_t count, bxp_tx_output *output)
 }
 
 static void add_frame(bxp_waveform_sender *base, const uint8_t *header, const bxp_cf32 *symbols,
-                      size_t vectors, bxp_tx_output *output)
+                      const bxp_payload_shape *shape, bxp_tx_output *output)
 {
     modulator *self = (modulator *)base;
-    const size_t cells = bxp_frame_cells(vectors);
+    const size_t vectors = shape->vectors, cells = bxp_frame_cells(vectors);
     float complex *frame = self->symbols + HISTORY;
     memcpy(frame, self->known, cells * BXP_CELL * sizeof *frame);
     bxp_place_header(header, self->known, frame);
@@ -65,8 +65,6 @@ static void destroy(bxp_waveform_sender *base)
 bxp_waveform_sender *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
                                                   bxp_error *error)
 {
-    if (bxp_pulse_check(settings->samples_per_symbol, error) != BXP_OK)
-        return NULL;
     const size_t cells = bxp_frame_cells(settings->max_vectors);
     const size_t longest = cells * BXP_CELL + BXP_PULSE_REACH + bxp_tail_symbols(cells);
     bxp_pool pool = {0};

@@ -3,19 +3,7 @@
 #include <liquid/liquid.h>
 #include <string.h>
 
-#include "core/error.h"
-
-enum { MOST_SAMPLES_PER_SYMBOL = 64 };
-
 static const float roll_off = 0.25F;
-
-bxp_status bxp_pulse_check(unsigned samples_per_symbol, bxp_error *error)
-{
-    if (samples_per_symbol >= 2 && samples_per_symbol <= MOST_SAMPLES_PER_SYMBOL)
-        return BXP_OK;
-    return bxp_fail(error, BXP_ERROR_INVALID, "samples per symbol must be 2 to %d, not %u",
-                    MOST_SAMPLES_PER_SYMBOL, samples_per_symbol);
-}
 
 void bxp_pulse_init(bxp_pulse *pulse, const bxp_dsp *dsp, unsigned samples_per_symbol,
                     float amplitude, bxp_pool *pool)

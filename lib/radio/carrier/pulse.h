@@ -18,8 +18,6 @@ typedef struct bxp_pulse {
     float (*phases)[BXP_PULSE_SPAN]; /* the same, as one filter for each sample of a symbol */
 } bxp_pulse;
 
-bxp_status bxp_pulse_check(unsigned samples_per_symbol, bxp_error *error);
-
 /* Symbols of unit energy give samples whose RMS is `amplitude`. A failure is marked in `pool`. */
 void bxp_pulse_init(bxp_pulse *pulse, const bxp_dsp *dsp, unsigned samples_per_symbol,
                     float amplitude, bxp_pool *pool);

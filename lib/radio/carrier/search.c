@@ -75,14 +75,6 @@ void bxp_search_release(bxp_search *search)
     bxp_fft_release(&search->fft);
 }
 
-/* The mean, and a scale that keeps the squares of the samples within a float's range. */
-static bxp_mixer measure_level(const bxp_dsp *dsp, const float complex *samples, size_t count)
-{
-    float peak;
-    const float complex dc = dsp->mean(samples, count, &peak);
-    return (bxp_mixer){.dc = dc, .scale = 1 / fmaxf(peak, FLT_MIN)};
-}
-
 /* Gives the samples about the preamble, indexed from its start. */
 static bxp_planar mix_preamble(bxp_search *search, const bxp_intake *intake,
                                const bxp_acquisition *guess)
@@ -157,8 +149,7 @@ static bool confirm(bxp_search *search, const bxp_intake *intake, int64_t peak,
 {
     *found = (bxp_acquisition){
         .start = peak,
-        .level =
-            measure_level(search->dsp, bxp_intake_at(intake, peak + MARGIN), PREAMBLE - 2 * MARGIN),
+        .level = bxp_intake_level(intake, peak + MARGIN, PREAMBLE - 2 * MARGIN),
     };
     place_word(search, intake, found);
     sharpen(search, intake, found);
@@ -198,7 +189,7 @@ bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t posit
     const bxp_dsp *dsp = search->dsp;
     const bxp_fft *fft = &search->fft;
     const float complex *samples = bxp_intake_at(intake, position);
-    const bxp_mixer level = measure_level(dsp, samples, FFT_SIZE);
+    const bxp_mixer level = bxp_intake_level(intake, position, FFT_SIZE);
     dsp->centre(samples, FFT_SIZE, level.dc, level.scale, fft->time);
     bxp_fft_forward(fft);
     dsp->multiply(fft->frequency, search->chirp_spectrum, FFT_SIZE);

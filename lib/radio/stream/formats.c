@@ -1,15 +1,18 @@
 #include "radio/stream/formats.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "core/error.h"
 #include "core/memory.h"
 
-enum { KEPT = 6 };
+enum { KEPT = 6, MOST_ANTENNAS = 8 };
 
 struct bxp_formats {
     bxp_pool pool;
-    bxp_link_settings settings; /* only the detector's and decoder's stay valid */
+    bxp_link_settings settings; /* only the detector, decoder and antennas stay valid */
+    unsigned transmit_antennas, receive_antennas;
+    char antennas[24];
     bxp_payload_coder *custom;
     bxp_payload_coder *named[KEPT]; /* the latest first */
 };
@@ -45,10 +48,30 @@ static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_
     return coder;
 }
 
-static bxp_status set_up(bxp_formats *formats, const bxp_link_settings *link, bxp_error *error)
+static bxp_status settle_antennas(bxp_formats *formats, unsigned given, bxp_error *error)
+{
+    const char *text = formats->settings.antennas;
+    if (bxp_antennas_parse(text, &formats->transmit_antennas, &formats->receive_antennas, error) !=
+        BXP_OK)
+        return BXP_ERROR_INVALID;
+    if (given > MOST_ANTENNAS)
+        return bxp_fail(error, BXP_ERROR_LIMIT, "a receiver has at most %d antennas, not %u",
+                        MOST_ANTENNAS, given);
+    if (given && text && given != formats->receive_antennas)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "the receiver has %u antennas, but its link is %s", given, text);
+    formats->receive_antennas = given ? given : formats->receive_antennas;
+    snprintf(formats->antennas, sizeof formats->antennas, "%ux%u", formats->transmit_antennas,
+             formats->receive_antennas);
+    formats->settings.antennas = formats->antennas;
+    return BXP_OK;
+}
+
+static bxp_status set_up(bxp_formats *formats, const bxp_rx_settings *given, bxp_error *error)
 {
     bxp_link_settings *settings = &formats->settings;
-    if (bxp_take_link_settings(settings, link, error) != BXP_OK)
+    if (bxp_take_link_settings(settings, given->link, error) != BXP_OK ||
+        settle_antennas(formats, given->antennas, error) != BXP_OK)
         return BXP_ERROR_INVALID;
     if (bxp_is_custom_link(settings)) {
         formats->custom = bxp_payload_coder_for_link(settings, error);
@@ -60,11 +83,11 @@ static bxp_status set_up(bxp_formats *formats, const bxp_link_settings *link, bx
     if (formats->pool.failed)
         return bxp_fail_memory(error);
     /* Making the default mode now checks the settings, and spares its first frame the wait. */
-    const uint32_t format = bxp_mode_named(NULL, NULL)->number;
-    return find_named(formats, format, error) ? BXP_OK : BXP_ERROR_INVALID;
+    const bxp_air_mode *mode = bxp_mode_named(NULL, formats->transmit_antennas, NULL);
+    return !mode || find_named(formats, mode->number, error) ? BXP_OK : BXP_ERROR_INVALID;
 }
 
-bxp_formats *bxp_formats_create(const bxp_link_settings *link, bxp_error *error)
+bxp_formats *bxp_formats_create(const bxp_rx_settings *settings, bxp_error *error)
 {
     bxp_pool pool = {0};
     bxp_formats *formats = bxp_pool_allocate(&pool, 1, sizeof *formats);
@@ -73,7 +96,7 @@ bxp_formats *bxp_formats_create(const bxp_link_settings *link, bxp_error *error)
         return NULL;
     }
     formats->pool = pool;
-    if (set_up(formats, link, error) == BXP_OK)
+    if (set_up(formats, settings, error) == BXP_OK)
         return formats;
     bxp_formats_destroy(formats);
     return NULL;
@@ -89,10 +112,13 @@ void bxp_formats_destroy(bxp_formats *formats)
     bxp_pool_free(&formats->pool);
 }
 
-size_t bxp_formats_max_vectors(const bxp_formats *formats)
+bxp_status bxp_formats_describe_waveform(const bxp_formats *formats, const char *name,
+                                         bxp_waveform_settings *waveform, bxp_error *error)
 {
-    const size_t custom = formats->custom ? bxp_payload_max_vectors(formats->custom) : 0;
-    return BXP_MAX(custom, BXP_MODE_MAX_VECTORS);
+    waveform->antennas = formats->receive_antennas;
+    bxp_payload_size_waveform(formats->custom, waveform);
+    return bxp_waveform_parse(name, formats->transmit_antennas > 1 || formats->receive_antennas > 1,
+                              &waveform->kind, error);
 }
 
 static const char *modulation_of(uint32_t format)
@@ -108,14 +134,17 @@ static void explain_mismatch(const bxp_formats *formats, uint32_t format, bxp_er
     const char *ours = formats->custom ? modulation_of(bxp_payload_format(formats->custom)) : NULL;
     if (!ours)
         bxp_fail(error, BXP_ERROR_INVALID,
-                 "sent with a custom code and %s: give the transmitter's --code and --mod", theirs);
+                 "sent with a custom code and %s: give the transmitter's --code and --mod, and its "
+                 "--antennas if it has several",
+                 theirs);
     else if (strcmp(ours, theirs) != 0)
         bxp_fail(error, BXP_ERROR_INVALID,
                  "the custom link differs from the transmitter's: sent with %s, not %s, and the "
                  "code may differ too",
                  theirs, ours);
     else
-        bxp_fail(error, BXP_ERROR_INVALID, "the code differs from the transmitter's");
+        bxp_fail(error, BXP_ERROR_INVALID, "the code differs from the transmitter's%s",
+                 formats->receive_antennas > 1 ? ", or the antennas do" : "");
 }
 
 bxp_payload_coder *bxp_formats_find(bxp_formats *formats, const bxp_header *header,

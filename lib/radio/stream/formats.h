@@ -7,11 +7,12 @@
 
 typedef struct bxp_formats bxp_formats;
 
-/* `link` is that of bxp_rx_settings. */
-bxp_formats *bxp_formats_create(const bxp_link_settings *link, bxp_error *error);
+bxp_formats *bxp_formats_create(const bxp_rx_settings *settings, bxp_error *error);
 void bxp_formats_destroy(bxp_formats *formats);
 
-size_t bxp_formats_max_vectors(const bxp_formats *formats);
+/* Fills in the antennas, the largest payloads and the kind of waveform that is named. */
+bxp_status bxp_formats_describe_waveform(const bxp_formats *formats, const char *name,
+                                         bxp_waveform_settings *waveform, bxp_error *error);
 
 /* The coder of a header's payload, valid until the next call. Failing that, it gives NULL, says
  * why in `error`, and counts an unknown format or a code mismatch. */

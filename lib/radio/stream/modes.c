@@ -12,6 +12,10 @@
     {                                                                                              \
         modulation "-" rate, modulation, CODE(k, rate), "1x1", bits, esn0_db                       \
     }
+#define MIMO_MODE(antennas, modulation, k, rate, bits, esn0_db)                                    \
+    {                                                                                              \
+        antennas "-" modulation "-" rate, modulation, CODE(k, rate), antennas, bits, esn0_db       \
+    }
 
 /* Dense constellations take longer codes, so that the header stays a small part of the frame.
  * tools/thresholds.py measures the Es/N0. */
@@ -31,6 +35,20 @@ static const bxp_air_mode modes[] = {
     {MODE("64qam", 24576, "5/6", 5, 16.9), 13, "64qam", CODE(2048, "2/3")},
     {MODE("256qam", 32768, "3/4", 6, 20.2), 14, "64qam", CODE(2048, "3/4")},
     {MODE("256qam", 32768, "7/8", 7, 23.2), 15, "256qam", CODE(2048, "3/4")},
+
+    /* Each long codeword fills 32 OFDM symbols. tools/ofdm_thresholds.py measures the Es/N0. */
+    {MIMO_MODE("2x2", "qpsk", 12288, "1/2", 2, 4), 64, "qpsk", CODE(1024, "1/3")},
+    {MIMO_MODE("2x2", "qpsk", 18432, "3/4", 3, 8), 65, "qpsk", CODE(2048, "2/3")},
+    {MIMO_MODE("2x2", "16qam", 24576, "1/2", 4, 10), 66, "16qam", CODE(2048, "1/3")},
+    {MIMO_MODE("2x2", "16qam", 36864, "3/4", 6, 15), 67, "16qam", CODE(2048, "2/3")},
+    {MIMO_MODE("2x2", "64qam", 49152, "2/3", 8, 20), 68, "64qam", CODE(2048, "1/2")},
+    {MIMO_MODE("3x3", "qpsk", 18432, "1/2", 3, 4), 80, "qpsk", CODE(1024, "1/3")},
+    {MIMO_MODE("3x3", "16qam", 36864, "1/2", 6, 10), 81, "16qam", CODE(2048, "1/3")},
+    {MIMO_MODE("4x4", "qpsk", 24576, "1/2", 4, 4), 96, "qpsk", CODE(2048, "1/3")},
+    {MIMO_MODE("4x4", "qpsk", 36864, "3/4", 6, 8), 97, "qpsk", CODE(2048, "2/3")},
+    {MIMO_MODE("4x4", "16qam", 49152, "1/2", 8, 10), 98, "16qam", CODE(2048, "1/3")},
+    {MIMO_MODE("4x4", "16qam", 73728, "3/4", 12, 16), 99, "16qam", CODE(2048, "2/3")},
+    {MIMO_MODE("4x4", "64qam", 98304, "2/3", 16, 21), 100, "64qam", CODE(2048, "1/2")},
 };
 
 static const char *const modulations[] = {"bpsk",   "qpsk",    "8psk",    "16qam",   "64qam",
@@ -42,16 +60,38 @@ const bxp_mode *bxp_mode_at(size_t index)
     return index < BXP_COUNT_OF(modes) ? &modes[index].mode : NULL;
 }
 
-const bxp_air_mode *bxp_mode_named(const char *name, bxp_error *error)
+unsigned bxp_mode_antennas(const bxp_air_mode *mode)
 {
-    char names[sizeof error->message / 2] = "";
+    return (unsigned)(mode->mode.antennas[0] - '0');
+}
+
+static bool answers_to(const bxp_air_mode *mode, const char *name, unsigned antennas)
+{
+    if (antennas > 0 && antennas != bxp_mode_antennas(mode))
+        return false;
+    const char *full = mode->mode.name;
+    return strcasecmp(name, full) == 0 ||
+           (antennas > 1 && strcasecmp(name, strchr(full, '-') + 1) == 0);
+}
+
+const bxp_air_mode *bxp_mode_named(const char *name, unsigned antennas, bxp_error *error)
+{
+    name = name ? name : BXP_DEFAULT_MODE;
+    char names[sizeof error->message - 128] = "";
     for (size_t i = 0; i < BXP_COUNT_OF(modes); i++) {
-        if (strcasecmp(name ? name : BXP_DEFAULT_MODE, modes[i].mode.name) == 0)
+        if (answers_to(&modes[i], name, antennas))
             return &modes[i];
         const size_t used = strlen(names);
-        snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "", modes[i].mode.name);
+        if (antennas == 0 || antennas == bxp_mode_antennas(&modes[i]))
+            snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "",
+                     modes[i].mode.name);
     }
-    bxp_fail(error, BXP_ERROR_INVALID, "unknown mode '%.200s'; the modes are %s", name, names);
+    if (antennas == 0)
+        bxp_fail(error, BXP_ERROR_INVALID, "unknown mode '%.60s'; the modes are %s", name, names);
+    else
+        bxp_fail(error, BXP_ERROR_INVALID,
+                 "unknown mode '%.60s' for %u transmit antenna%s; the modes are %s", name, antennas,
+                 antennas > 1 ? "s" : "", *names ? names : "for 1 to 4");
     return NULL;
 }
 

@@ -4,7 +4,8 @@
 
 #include <boxplus/modem.h>
 
-enum { BXP_MODE_MAX_VECTORS = 17000 }; /* no mode's payload is longer */
+/* No mode's payload has more channel uses, or more symbols on all its antennas. */
+enum { BXP_MODE_MAX_VECTORS = 17000, BXP_MODE_MAX_SYMBOLS = 4 * 6144 };
 
 typedef struct bxp_air_mode {
     bxp_mode mode;
@@ -13,8 +14,11 @@ typedef struct bxp_air_mode {
     const char *short_modulation, *short_code;
 } bxp_air_mode;
 
-/* NULL names the default. */
-const bxp_air_mode *bxp_mode_named(const char *name, bxp_error *error);
+/* NULL names the default. With `antennas` above 0 the mode must send on that many, and its name
+ * may leave them out. */
+const bxp_air_mode *bxp_mode_named(const char *name, unsigned antennas, bxp_error *error);
+
+unsigned bxp_mode_antennas(const bxp_air_mode *mode); /* that send */
 
 /* NULL if this release has no such mode. */
 const bxp_air_mode *bxp_mode_numbered(unsigned number);

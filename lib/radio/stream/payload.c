@@ -1,5 +1,6 @@
 #include "radio/stream/payload.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -8,6 +9,7 @@
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/sized.h"
+#include "link/link.h"
 #include "radio/whitening.h"
 
 enum {
@@ -26,6 +28,7 @@ struct bxp_payload_coder {
     uint32_t format;
     const char *mode_name;
     size_t bits, vectors; /* of a codeword */
+    unsigned antennas;    /* that send */
     size_t capacity;
     unsigned iterations;
     uint8_t *block, *information; /* the same data, packed and a bit to a byte */
@@ -44,8 +47,10 @@ bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settin
 
 bool bxp_is_custom_link(const bxp_link_settings *settings)
 {
+    unsigned transmit, receive;
     return settings->code || settings->modulation || settings->interleaver ||
-           (settings->antennas && strcmp(settings->antennas, "1x1") != 0);
+           bxp_antennas_parse(settings->antennas, &transmit, &receive, NULL) != BXP_OK ||
+           !bxp_mode_named(NULL, transmit, NULL);
 }
 
 static size_t codewords_for(const bxp_payload_coder *coder, size_t length)
@@ -62,13 +67,9 @@ static size_t custom_codewords(const bxp_payload_coder *coder)
 /* `codewords` is the most in a frame, or 0 to suit a custom link. */
 static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *error)
 {
-    if (bxp_link_transmit_antennas(coder->link) > 1 || bxp_link_receive_antennas(coder->link) > 1)
-        return bxp_fail(error, BXP_ERROR_INVALID,
-                        "the single-carrier waveform has one antenna a side, not %ux%u",
-                        bxp_link_transmit_antennas(coder->link),
-                        bxp_link_receive_antennas(coder->link));
     coder->bits = bxp_link_information_bits(coder->link);
     coder->vectors = bxp_link_vectors(coder->link);
+    coder->antennas = bxp_link_transmit_antennas(coder->link);
     if (coder->bits == 0)
         return bxp_fail(error, BXP_ERROR_INVALID, "the code carries no information bits");
     codewords = codewords ? codewords : custom_codewords(coder);
@@ -77,12 +78,12 @@ static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *
                         "a frame holds at most %d symbols, and this link needs %zu", MOST_VECTORS,
                         codewords * coder->vectors);
 
-    const size_t bits = codewords * coder->bits;
+    const size_t bits = codewords * coder->bits, symbols = coder->vectors * coder->antennas;
     coder->capacity = BXP_MIN(bits / 8 - CRC_BYTES, BXP_MAX_FRAME_BYTES);
     coder->block = bxp_pool_allocate(&coder->pool, bxp_divide_up(bits, 8), 1);
     coder->information = bxp_pool_allocate(&coder->pool, bits, 1);
-    coder->means = bxp_pool_allocate(&coder->pool, coder->vectors, sizeof *coder->means);
-    coder->variances = bxp_pool_allocate(&coder->pool, coder->vectors, sizeof *coder->variances);
+    coder->means = bxp_pool_allocate(&coder->pool, symbols, sizeof *coder->means);
+    coder->variances = bxp_pool_allocate(&coder->pool, symbols, sizeof *coder->variances);
     return coder->pool.failed ? bxp_fail_memory(error) : BXP_OK;
 }
 
@@ -105,13 +106,19 @@ static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codew
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error)
 {
+    unsigned transmit, receive;
+    if (bxp_antennas_parse(settings->antennas, &transmit, &receive, error) != BXP_OK)
+        return NULL;
+    char antennas[24];
+    snprintf(antennas, sizeof antennas, "%ux%u", bxp_mode_antennas(mode), receive);
     bxp_link_settings link;
     bxp_take_link_settings(&link, NULL, NULL);
     link.detector = settings->detector;
     link.decoder = settings->decoder;
     link.iterations = settings->iterations;
     link.detector_period = settings->detector_period;
-    link.antennas = mode->mode.antennas;
+    link.detector_passes = settings->detector_passes;
+    link.antennas = antennas;
     link.code = is_short ? mode->short_code : mode->mode.code;
     link.modulation = is_short ? mode->short_modulation : mode->mode.modulation;
     bxp_payload_coder *coder = create(&link, is_short ? SHORT_CODEWORDS : 1, error);
@@ -163,9 +170,20 @@ size_t bxp_payload_vectors(const bxp_payload_coder *coder, size_t length)
     return codewords_for(coder, length) * coder->vectors;
 }
 
-size_t bxp_payload_max_vectors(const bxp_payload_coder *coder)
+bxp_payload_shape bxp_payload_shape_of(const bxp_payload_coder *coder, size_t length)
 {
-    return bxp_payload_vectors(coder, coder->capacity);
+    const size_t block = coder->link->modulator->block_vectors;
+    const bool is_space_time = coder->antennas > 1 && block <= BXP_MAX_BLOCK_VECTORS;
+    return (bxp_payload_shape){.vectors = bxp_payload_vectors(coder, length),
+                               .antennas = coder->antennas,
+                               .block = is_space_time ? block : 1};
+}
+
+void bxp_payload_size_waveform(const bxp_payload_coder *custom, bxp_waveform_settings *waveform)
+{
+    const size_t vectors = custom ? bxp_payload_vectors(custom, custom->capacity) : 0;
+    waveform->max_vectors = BXP_MAX(vectors, BXP_MODE_MAX_VECTORS);
+    waveform->max_symbols = BXP_MAX(custom ? vectors * custom->antennas : 0, BXP_MODE_MAX_SYMBOLS);
 }
 
 static uint32_t checksum(const bxp_header *header, const uint8_t *bytes)
@@ -187,7 +205,7 @@ void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, cons
     bxp_unpack_bits(coder->block, codewords * coder->bits, coder->information);
     for (size_t i = 0; i < codewords; i++)
         bxp_link_transmit(coder->link, coder->information + i * coder->bits,
-                          symbols + i * coder->vectors);
+                          symbols + i * coder->vectors * coder->antennas);
 }
 
 /* A codeword that resists has the channel estimated again from the decoder's soft symbols, between

@@ -26,7 +26,7 @@ bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settin
 /* Whether they say what is sent, and not just how to receive it. */
 bool bxp_is_custom_link(const bxp_link_settings *settings);
 
-/* `settings` give the decoder's, and for a custom link the rest too. */
+/* `settings` give the decoder's and the receive antennas, and for a custom link the rest too. */
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error);
 bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings, bxp_error *error);
@@ -36,7 +36,10 @@ uint32_t bxp_payload_format(const bxp_payload_coder *coder);
 const char *bxp_payload_mode_name(const bxp_payload_coder *coder);
 size_t bxp_payload_capacity(const bxp_payload_coder *coder); /* bytes */
 size_t bxp_payload_vectors(const bxp_payload_coder *coder, size_t length);
-size_t bxp_payload_max_vectors(const bxp_payload_coder *coder);
+bxp_payload_shape bxp_payload_shape_of(const bxp_payload_coder *coder, size_t length);
+
+/* Sizes a waveform for every named mode, and for a custom link's coder unless that is NULL. */
+void bxp_payload_size_waveform(const bxp_payload_coder *custom, bxp_waveform_settings *waveform);
 
 /* The header's length is within the capacity. */
 void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, const uint8_t *bytes,

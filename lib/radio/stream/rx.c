@@ -38,12 +38,12 @@ void bxp_rx_defaults(bxp_rx_settings *settings, size_t size)
 static bool set_up(bxp_rx *rx, const bxp_rx_settings *settings, bxp_error *error)
 {
     rx->ledger.stats = &rx->stats;
-    rx->formats = bxp_formats_create(settings->link, error);
-    if (!rx->formats)
+    rx->formats = bxp_formats_create(settings, error);
+    bxp_waveform_settings waveform = {.samples_per_symbol = settings->samples_per_symbol};
+    if (!rx->formats ||
+        bxp_formats_describe_waveform(rx->formats, settings->waveform, &waveform, error) != BXP_OK)
         return false;
-    const bxp_waveform_settings waveform = {.samples_per_symbol = settings->samples_per_symbol,
-                                            .max_vectors = bxp_formats_max_vectors(rx->formats)};
-    rx->demodulator = bxp_carrier_demodulator_create(&waveform, &rx->stats, error);
+    rx->demodulator = bxp_waveform_receiver_create(&waveform, &rx->stats, error);
     rx->frame = rx->demodulator ? rx->demodulator->create_frame(rx->demodulator, error) : NULL;
     return rx->frame != NULL;
 }
@@ -150,8 +150,8 @@ static void enter_payload(bxp_rx *rx, const bxp_payload_result *result)
 
 static bool take_payload(bxp_rx *rx)
 {
-    const size_t vectors = bxp_payload_vectors(rx->coder, rx->header.length);
-    if (!rx->demodulator->read_payload(rx->demodulator, vectors, rx->frame, &rx->quality))
+    const bxp_payload_shape shape = bxp_payload_shape_of(rx->coder, rx->header.length);
+    if (!rx->demodulator->read_payload(rx->demodulator, &shape, rx->frame, &rx->quality))
         return false;
     record_quality(rx);
     const bxp_payload_result result = bxp_payload_decode(rx->coder, &rx->header, rx->frame);

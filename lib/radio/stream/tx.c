@@ -33,13 +33,13 @@ void bxp_tx_defaults(bxp_tx_settings *settings, size_t size)
     bxp_give_defaults(settings, size, &defaults, sizeof defaults);
 }
 
-bxp_status bxp_tx_set_mode(bxp_tx *tx, const char *name, bxp_error *error)
+static bxp_status set_mode(bxp_tx *tx, const char *name, unsigned antennas, bxp_error *error)
 {
     bxp_error unwanted;
     error = error ? error : &unwanted;
     bxp_link_settings link;
     bxp_take_link_settings(&link, NULL, NULL);
-    const bxp_air_mode *mode = bxp_mode_named(name, error);
+    const bxp_air_mode *mode = bxp_mode_named(name, antennas, error);
     bxp_payload_coder *coder = mode ? bxp_payload_coder_for_mode(mode, false, &link, error) : NULL;
     bxp_payload_coder *short_coder =
         coder ? bxp_payload_coder_for_mode(mode, true, &link, error) : NULL;
@@ -54,6 +54,11 @@ bxp_status bxp_tx_set_mode(bxp_tx *tx, const char *name, bxp_error *error)
     return BXP_OK;
 }
 
+bxp_status bxp_tx_set_mode(bxp_tx *tx, const char *name, bxp_error *error)
+{
+    return set_mode(tx, name, bxp_tx_antennas(tx), error);
+}
+
 static bxp_status choose_stream(bxp_tx *tx, unsigned stream_id, bxp_error *error)
 {
     if (stream_id >= BXP_STREAM_MODULUS)
@@ -65,13 +70,16 @@ static bxp_status choose_stream(bxp_tx *tx, unsigned stream_id, bxp_error *error
     return BXP_OK;
 }
 
-static bool choose_link(bxp_tx *tx, const bxp_tx_settings *settings, bxp_error *error)
+static bool choose_link(bxp_tx *tx, const bxp_tx_settings *settings, unsigned *receive_antennas,
+                        bxp_error *error)
 {
     bxp_link_settings link;
-    if (bxp_take_link_settings(&link, settings->link, error) != BXP_OK)
+    unsigned antennas;
+    if (bxp_take_link_settings(&link, settings->link, error) != BXP_OK ||
+        bxp_antennas_parse(link.antennas, &antennas, receive_antennas, error) != BXP_OK)
         return false;
     if (!bxp_is_custom_link(&link))
-        return bxp_tx_set_mode(tx, settings->mode, error) == BXP_OK;
+        return set_mode(tx, settings->mode, link.antennas ? antennas : 0, error) == BXP_OK;
     if (settings->mode)
         bxp_fail(error, BXP_ERROR_INVALID,
                  "the mode '%.200s' sets the code, modulation, interleaver and antennas: give it "
@@ -89,20 +97,25 @@ static bool set_up(bxp_tx *tx, const bxp_tx_settings *settings, bxp_error *error
                  settings->amplitude);
         return false;
     }
+    unsigned receive_antennas;
     if (choose_stream(tx, settings->stream_id, error) != BXP_OK ||
-        !choose_link(tx, settings, error))
+        !choose_link(tx, settings, &receive_antennas, error))
         return false;
-    const bxp_waveform_settings waveform = {
+    bxp_waveform_settings waveform = {
+        .antennas = bxp_payload_shape_of(tx->coder, 0).antennas,
         .samples_per_symbol = settings->samples_per_symbol,
         .amplitude = settings->amplitude,
-        .max_vectors = BXP_MAX(bxp_payload_max_vectors(tx->coder), BXP_MODE_MAX_VECTORS),
     };
-    tx->symbols = bxp_pool_allocate(&tx->pool, waveform.max_vectors, sizeof *tx->symbols);
+    bxp_payload_size_waveform(tx->coder, &waveform);
+    if (bxp_waveform_parse(settings->waveform, waveform.antennas > 1 || receive_antennas > 1,
+                           &waveform.kind, error) != BXP_OK)
+        return false;
+    tx->symbols = bxp_pool_allocate(&tx->pool, waveform.max_symbols, sizeof *tx->symbols);
     tx->held = bxp_pool_allocate(&tx->pool, BXP_MAX_FRAME_BYTES, 1);
     if (tx->pool.failed)
         bxp_fail_memory(error);
     else
-        tx->modulator = bxp_carrier_modulator_create(&waveform, error);
+        tx->modulator = bxp_waveform_sender_create(&waveform, error);
     return tx->modulator != NULL;
 }
 
@@ -185,8 +198,8 @@ static void send_frame(bxp_tx *tx, unsigned flags)
     uint8_t packed[BXP_HEADER_BYTES];
     bxp_header_pack(&header, packed);
     bxp_payload_encode(coder, &header, tx->held, tx->symbols);
-    tx->modulator->add_frame(tx->modulator, packed, tx->symbols, bxp_payload_vectors(coder, length),
-                             &tx->output);
+    const bxp_payload_shape shape = bxp_payload_shape_of(coder, length);
+    tx->modulator->add_frame(tx->modulator, packed, tx->symbols, &shape, &tx->output);
 
     tx->held_count -= length;
     memmove(tx->held, tx->held + length, tx->held_count);
