@@ -34,8 +34,8 @@ ROWS = [
     scldgm("B4.1", "2x2-16qam", "app", 5.1, frames=1024),
     scldgm("B4.2", "2x2-16qam-mmse", "sic-mmse", 5.9, frames=1024),
     scldgm("B5.1", "4x4-16qam-map", "map-lsd:256", 5.15, frames=256, target=1e-5),
-    scldgm("B5.2", "4x4-16qam-map", "map-lsd:64", 5.7, frames=256, target=1e-5),
+    scldgm("B5.2", "4x4-16qam-map", "map-lsd:64", 5.7, frames=3072, target=1e-5),
     scldgm("B6", "4x4-16qam-ml", "ml-lsd:128", 6.25, frames=256),
     replace(scldgm("B7", "4x4-16qam-mmse", "sic-mmse", 6.0, frames=512), at_most=True),
-    scldgm("B8", "2x2-64qam-map", "map-lsd:128", 7.9, frames=256, target=1e-5),
+    scldgm("B8", "2x2-64qam-map", "map-lsd:128", 7.9, frames=2048, target=1e-5),
 ]
