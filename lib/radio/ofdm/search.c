@@ -20,12 +20,12 @@ enum {
     MOST_STEPS = 3 * OFFSET_STEPS,
 };
 
-/* Noise passes the first test in 1 cell in 2000, and the last two in fewer than 1 in 1e9 of those.
- * They count the share of a symbol's energy that is in the window, beyond that of noise. */
-static const float least_rise = 0.75F;
-static const float least_reference_share = 0.12F, least_preamble_share = 0.25F;
+/* Noise passes the first test in about 1 cell in 2000. The second is put twice, to the share of the
+ * energy that lies in a window: in the reference, beyond what chance puts there, and in what the
+ * chirp and the reference agree on. */
+static const float least_rise = 0.75F, least_share = 0.12F;
 
-static const float tone_limit = 10;
+static const float tone_limit = 4;
 static const float weakest_path = 2e-3F; /* that bears on the timing, beside the strongest */
 
 /* The share of each antenna's energy at each delay. */
@@ -67,12 +67,13 @@ void bxp_ofdm_search_release(bxp_ofdm_search *search)
 
 /* Cuts back the bins that stand far above their geometric mean. Otherwise a tone would hide a
  * frame, and a few bins alone would often gather in a window by chance. */
-static void limit_tones(float complex *spectrum)
+static void limit_tones(float complex *spectrum, bxp_planar used)
 {
     vf32 logarithms = {0};
     for (size_t i = 0; i < BXP_OFDM_SIZE; i += VF_LANES)
-        logarithms += vf_log(power(load_pairs(spectrum + i)) + 1e-20F);
-    const vf32 limit = vf_splat(tone_limit * expf(vf_sum(logarithms) / BXP_OFDM_SIZE));
+        logarithms +=
+            power(load_planar(used, i)) * vf_log(power(load_pairs(spectrum + i)) + 1e-20F);
+    const vf32 limit = vf_splat(tone_limit * expf(vf_sum(logarithms) / BXP_OFDM_USED));
     for (size_t i = 0; i < BXP_OFDM_SIZE; i += VF_LANES) {
         const complex_vector bins = load_pairs(spectrum + i);
         const vf32 scale = vf_sqrt(limit / vf_max(power(bins), limit));
@@ -87,7 +88,7 @@ static float respond(bxp_ofdm_search *search, const bxp_ofdm_lock *lock, unsigne
     enum { CHUNKS = BXP_OFDM_SIZE / BXP_DSP_CHUNK };
     bxp_ofdm_input *input = search->input;
     bxp_ofdm_transform(input, lock, antenna, symbol * BXP_OFDM_PERIOD);
-    limit_tones(input->fft.frequency);
+    limit_tones(input->fft.frequency, search->preamble[symbol]);
     input->dsp->multiply(input->fft.frequency, search->preamble[symbol], BXP_OFDM_SIZE);
     bxp_fft_backward(&input->fft);
     memcpy(response, input->fft.time + BXP_OFDM_SIZE + EARLIEST, -EARLIEST * sizeof *response);
@@ -108,7 +109,7 @@ static void pool_antennas(profiles shares, unsigned antennas, float *pooled)
 }
 
 /* Of the window that holds the most. Antennas that hear only noise add little to it. */
-static float excess_share(profiles shares, unsigned antennas, size_t *window)
+static float window_share(profiles shares, unsigned antennas, size_t *window)
 {
     float pooled[DELAYS], gain = 0, most_gain = 0, squares = 0;
     pool_antennas(shares, antennas, pooled);
@@ -119,10 +120,10 @@ static float excess_share(profiles shares, unsigned antennas, size_t *window)
             most_gain = gain, *window = first;
     }
     for (unsigned antenna = 0; antenna < antennas; antenna++) {
-        float excess = -(float)SPREAD / BXP_OFDM_SIZE;
+        float share = 0;
         for (size_t i = 0; i < SPREAD; i++)
-            excess += shares[antenna][*window + i];
-        squares += excess > 0 ? excess * excess : 0;
+            share += shares[antenna][*window + i];
+        squares += share > 0 ? share * share : 0;
     }
     return sqrtf(squares);
 }
@@ -140,18 +141,20 @@ static bool choose_offset(bxp_ofdm_search *search, int steps, bxp_ofdm_lock *loc
             float complex response[DELAYS];
             const float scale = 1 / respond(search, lock, antenna, BXP_OFDM_REFERENCE, response);
             for (size_t i = 0; i < DELAYS; i += VF_LANES)
-                vf_store(shares[antenna] + i, power(load_pairs(response + i)) * scale);
+                vf_store(shares[antenna] + i,
+                         power(load_pairs(response + i)) * scale - 1.0F / BXP_OFDM_SIZE);
         }
         size_t its_window;
-        const float share = excess_share(shares, search->input->antennas, &its_window);
+        const float share = window_share(shares, search->input->antennas, &its_window);
         if (share > best_share)
             best_share = share, best_turn = lock->turn, *window = its_window;
     }
     lock->turn = best_turn;
-    return best_share > least_reference_share;
+    return best_share > least_share;
 }
 
-/* Mends the offset by the turn from the chirp to the reference, and gives their joint profiles. */
+/* Mends the offset by the turn from the chirp to the reference, and gives the profiles that
+ * they agree on: where they differ, those are below 0. */
 static void join_symbols(bxp_ofdm_search *search, size_t window, bxp_ofdm_lock *lock,
                          profiles shares)
 {
@@ -169,10 +172,14 @@ static void join_symbols(bxp_ofdm_search *search, size_t window, bxp_ofdm_lock *
     }
     lock->turn += cargf(turn) / BXP_OFDM_PERIOD;
     const float complex step = bxp_phasor(cargf(turn));
-    for (unsigned antenna = 0; antenna < antennas; antenna++)
-        for (size_t i = 0; i < DELAYS; i++)
+    for (unsigned antenna = 0; antenna < antennas; antenna++) {
+        for (size_t i = 0; i < DELAYS; i++) {
+            const float complex chirp = bxp_times(responses[antenna][BXP_OFDM_CHIRP][i], step);
+            const float complex reference = responses[antenna][BXP_OFDM_REFERENCE][i];
             shares[antenna][i] =
-                bxp_power(bxp_times(responses[antenna][0][i], step) + responses[antenna][1][i]) / 2;
+                bxp_power(chirp + reference) / 4 - bxp_power(chirp - reference) / 2;
+        }
+    }
 }
 
 /* How far to move the start, so that the least energy falls outside the prefix. Where there is a
@@ -183,9 +190,9 @@ static int best_shift(profiles shares, unsigned antennas, size_t window)
     pool_antennas(shares, antennas, pooled);
     for (size_t i = 0; i < DELAYS; i++) {
         strongest = fmaxf(strongest, pooled[i]);
-        outside += i < window || i >= window + SPREAD ? pooled[i] : 0;
+        outside += i < window || i >= window + SPREAD ? fabsf(pooled[i]) : 0;
     }
-    const float floor = fmaxf(weakest_path * strongest, 3 * outside / (DELAYS - SPREAD));
+    const float floor = fmaxf(weakest_path * strongest, 2 * outside / (DELAYS - SPREAD));
     float costs[DELAYS] = {0};
     for (int i = 0; i < DELAYS; i++) {
         for (int centre = 0; pooled[i] > floor && centre < DELAYS; centre++) {
@@ -214,7 +221,7 @@ static bool confirm(bxp_ofdm_search *search, int64_t start, double turn, int ste
         return false;
     profiles shares;
     join_symbols(search, window, lock, shares);
-    if (!(excess_share(shares, input->antennas, &window) > least_preamble_share))
+    if (!(window_share(shares, input->antennas, &window) > least_share))
         return false;
     lock->start += best_shift(shares, input->antennas, window);
     return true;
