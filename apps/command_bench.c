@@ -4,7 +4,8 @@
 #include "commands.h"
 
 static const bench_case *const tables[] = {
-    bench_decoders, bench_detectors, bench_modem, bench_trellis, bench_rcm, bench_density,
+    bench_decoders, bench_detectors, bench_modem,  bench_trellis,
+    bench_rcm,      bench_density,   bench_design,
 };
 
 typedef struct bench_request {

@@ -5,8 +5,11 @@
 int command_design(int argc, char **argv)
 {
     static const cli_command commands[] = {
+        {"optimize", "design a code to match a link's detector", design_optimize},
         {"capacity", "the capacity of a link, or the least SNR for a rate", design_capacity},
         {"threshold", "the least SNR at which a long code decodes", design_threshold},
+        {"exit", "the EXIT chart or trajectory of a detector and a code", design_exit},
+        {"ber", "the BER that goes with a mutual information", design_ber},
         {"tolerance", "the range of SNR mismatch that a code tolerates", design_tolerance},
         {"density", "a code's trajectory or EXIT chart, by density evolution", design_density},
         {"bec", "design an LDPC code for the erasure channel", design_bec},

@@ -8,6 +8,7 @@
 #include "commands.h"
 #include "interrupt.h"
 #include "link_options.h"
+#include "sim_plot.h"
 #include "sim_report.h"
 #include "sweep.h"
 
@@ -18,6 +19,7 @@ typedef struct simulation {
     bool csv, json, shows_progress;
     sweep values;    /* SNRs or probabilities */
     sim_point point; /* the one that is running */
+    sim_plot curves;
     double started;
 } simulation;
 
@@ -106,6 +108,7 @@ static int parse(simulation *run, int argc, char **argv)
          .most = 1024},
         {"csv", NULL, "print CSV", .flag = &run->csv},
         {"json", NULL, "print one JSON object for each point", .flag = &run->json},
+        PLOT_OPTION(&run->curves.plot),
         {0},
     };
     const cli_usage usage = {
@@ -124,6 +127,7 @@ static int parse(simulation *run, int argc, char **argv)
     settings->link = &run->link.settings;
     settings->progress = show_progress;
     settings->context = run;
+    run->curves.by_esn0 = run->esn0 != NULL;
     run->shows_progress = isatty(STDERR_FILENO);
     return parse_values(run);
 }
@@ -146,6 +150,7 @@ static int run_point(simulation *run, bxp_sim *sim, const char *channel, size_t 
     if (status != BXP_OK)
         return cli_fail_with(&error);
     sim_report_point(format, &run->settings, bxp_sim_link(sim), point, index == 0);
+    sim_plot_add(&run->curves, bxp_sim_link(sim), point);
     if (ferror(stdout))
         return cli_fail(CLI_FAILED, "cannot write to standard output: %s", strerror(errno));
     return CLI_OK;
@@ -186,7 +191,10 @@ int command_sim(int argc, char **argv)
     simulation run = {0};
     int status = parse(&run, argc, argv);
     if (status == CLI_OK)
+        status = plot_open(&run.curves.plot);
+    if (status == CLI_OK)
         status = run.probability ? run_probabilities(&run)
                                  : run_points(&run, run.settings.channel, 0, run.values.count);
+    status = sim_plot_finish(&run.curves, &run.settings, status);
     return status == CLI_OK && interrupt_requested() ? cli_fail(CLI_OK, "interrupted") : status;
 }

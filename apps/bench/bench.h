@@ -32,6 +32,7 @@ void bench_random_bytes(uint8_t *bytes, size_t count, uint8_t mask);
 /* Each table ends with a zeroed entry. */
 extern const bench_case bench_decoders[];
 extern const bench_case bench_density[];
+extern const bench_case bench_design[];
 extern const bench_case bench_detectors[];
 extern const bench_case bench_modem[];
 extern const bench_case bench_rcm[];

@@ -1,49 +1,54 @@
 #include <stdlib.h>
 
 #include "design/analysis_options.h"
+#include "design/chart.h"
 #include "design/subcommands.h"
 
 enum { CHART_POINTS = 51 };
 
 typedef struct request {
     analysis_options options;
-    double ebn0_db, mismatch_db;
+    chart chart;
+    plot plot;
+    double mismatch_db;
     bxp_density *density;
 } request;
 
-static int print_trajectory(request *r)
+static int find_steps(request *r)
 {
     size_t count = r->options.settings.iterations;
     bxp_density_step *steps = calloc(count, sizeof *steps);
     if (!steps)
         return cli_fail(CLI_FAILED, "out of memory");
     bxp_error error;
-    const bool failed = bxp_density_trace(r->density, r->ebn0_db, r->mismatch_db, steps,
+    const bool failed = bxp_density_trace(r->density, r->chart.ebn0_db, r->mismatch_db, steps,
                                           sizeof *steps, &count, &error);
+    r->chart.steps = json_array();
     for (size_t i = 0; !failed && i < count; i++) {
         json_t *row = json_pack("{sI}", "iteration", (json_int_t)i + 1);
         design_set(row, "to_checks", steps[i].to_checks);
         design_set(row, "to_variables", steps[i].to_variables);
         design_set(row, "ber", steps[i].ber);
-        design_print_row(&r->options.output, row);
+        json_array_append_new(r->chart.steps, row);
     }
     free(steps);
     return failed ? cli_fail_with(&error) : CLI_OK;
 }
 
-static int print_chart(request *r)
+static int find_curves(request *r)
 {
     double variables[CHART_POINTS], checks[CHART_POINTS];
     bxp_error error;
-    if (bxp_density_chart(r->density, r->ebn0_db, r->mismatch_db, CHART_POINTS, variables, checks,
-                          &error))
+    if (bxp_density_chart(r->density, r->chart.ebn0_db, r->mismatch_db, CHART_POINTS, variables,
+                          checks, &error))
         return cli_fail_with(&error);
+    r->chart.curves = json_array();
     for (int i = 0; i < CHART_POINTS; i++) {
         json_t *row = json_object();
         design_set(row, "input", (double)i / (CHART_POINTS - 1));
         design_set(row, "variables", variables[i]);
         design_set(row, "checks", checks[i]);
-        design_print_row(&r->options.output, row);
+        json_array_append_new(r->chart.curves, row);
     }
     return CLI_OK;
 }
@@ -51,14 +56,15 @@ static int print_chart(request *r)
 int design_density(int argc, char **argv)
 {
     request r = {0};
-    bool chart = false;
+    bool curves = false;
     analysis_options_init(&r.options);
     const cli_option options[] = {
         {.more = r.options.table},
-        {"ebn0", "DB", "the true Eb/N0", .required = true, .number = &r.ebn0_db},
+        {"ebn0", "DB", "the true Eb/N0", .required = true, .number = &r.chart.ebn0_db},
         {"snr-mismatch", "DB", "the SNR that the receiver assumes, less the true one",
          .number = &r.mismatch_db},
-        {"chart", NULL, "give the two curves of the EXIT chart instead", .flag = &chart},
+        {"chart", NULL, "give the two curves of the EXIT chart instead", .flag = &curves},
+        PLOT_OPTION(&r.plot),
         {0},
     };
     cli_parse(
@@ -67,9 +73,18 @@ int design_density(int argc, char **argv)
                      "its messages and its BER after each iteration.",
                      .options = options},
         argc, argv);
-    int status = analysis_options_create(&r.options, &r.density);
+    int status = plot_open(&r.plot);
     if (status == CLI_OK)
-        status = chart ? print_chart(&r) : print_trajectory(&r);
+        status = analysis_options_create(&r.options, &r.density);
+    if (status == CLI_OK && (r.plot.path || curves))
+        status = find_curves(&r);
+    if (status == CLI_OK && (r.plot.path || !curves))
+        status = find_steps(&r);
+    if (status == CLI_OK) {
+        chart_print(&r.options.output, curves ? r.chart.curves : r.chart.steps);
+        chart_draw(&r.chart, &r.plot, &r.options.link.settings, r.options.settings.channel);
+    }
+    chart_release(&r.chart);
     bxp_density_destroy(r.density);
-    return status;
+    return plot_finish(&r.plot, status);
 }

@@ -5,6 +5,7 @@
 
 #include <boxplus/capacity.h>
 
+#include "design/chart.h"
 #include "design/subcommands.h"
 
 static int print_erasure_threshold(analysis_options *options)
@@ -54,8 +55,7 @@ static int run_method(threshold_request *request)
         return print_erasure_threshold(&request->options);
     }
     if (strcmp(method, "exit") == 0)
-        return design_exit_threshold ? design_exit_threshold(request)
-                                     : cli_fail(CLI_BAD_USAGE, "this build lacks the method exit");
+        return design_exit_threshold(request);
     bxp_density *density = NULL;
     int status = analysis_options_create(&request->options, &density);
     if (status == CLI_OK)
@@ -75,7 +75,7 @@ static bool is_method(const char *name)
 
 int design_threshold(int argc, char **argv)
 {
-    threshold_request request;
+    threshold_request request = {0};
     analysis_options_init(&request.options);
     const char **method = &request.options.settings.method, *mismatches = "0";
     *method = "de";
@@ -84,6 +84,7 @@ int design_threshold(int argc, char **argv)
         {"method", "M", "de (default), ga, ga2 or exit", .text = method},
         {"snr-mismatch", "A[:STEP:B]", "the SNR that the receiver assumes, less the true one",
          .text = &mismatches},
+        SAMPLES_OPTION(&request.samples),
         {0},
     };
     cli_parse(

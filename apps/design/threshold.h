@@ -8,9 +8,10 @@
 typedef struct threshold_request {
     analysis_options options;
     sweep mismatches; /* in dB; there is a row for each */
+    uint64_t samples; /* for the method exit; 0 for its default */
 } threshold_request;
 
 /* Prints the rows of `--method exit`, and gives the exit status. */
-__attribute__((weak)) int design_exit_threshold(threshold_request *request);
+int design_exit_threshold(threshold_request *request);
 
 #endif

@@ -11,6 +11,7 @@
 #include <boxplus/density.h>
 #include <boxplus/design.h>
 #include <boxplus/detector.h>
+#include <boxplus/exit.h>
 #include <boxplus/impairments.h>
 #include <boxplus/io.h>
 #include <boxplus/ldpc_design.h>

@@ -1,0 +1,45 @@
+/* The inside of an EXIT analysis. SNRs are those of surface.h. */
+#ifndef BOXPLUS_DESIGN_EXIT_EXIT_H
+#define BOXPLUS_DESIGN_EXIT_EXIT_H
+
+#include <boxplus/exit.h>
+
+#include "design/ensemble.h"
+#include "design/exit/surface.h"
+#include "design/exit/tables.h"
+
+enum { BXP_ENDLESS_ITERATIONS = 20000 };
+
+struct bxp_exit {
+    bxp_surface surface;
+    bxp_j_tables j;
+    double ber;
+    unsigned pace;               /* flooding iterations in one of the link's */
+    unsigned period, passes;     /* of the detector, as in the link's settings but for flooding */
+    bool grouped;                /* the bits of a vector all have the same degree */
+    double limit_rate, limit_db; /* the latest limit */
+    double detected[BXP_MAX_NODE_CLASSES]; /* the variance that each class of variables gets */
+    bxp_pool pool;
+};
+
+/* Runs up to `iterations` of flooding, and tells whether decoding succeeded. */
+bool bxp_exit_decodes(bxp_exit *analysis, const bxp_ensemble *ensemble,
+                      const bxp_detector_curve *curve, unsigned iterations);
+
+/* The least SNR at which it does, or INFINITY if that is above `most_db`. */
+double bxp_exit_least_snr(bxp_exit *analysis, const bxp_ensemble *ensemble, unsigned iterations,
+                          double guess_db, double most_db);
+
+/* As bxp_exit_trace(). Gives the number of steps. */
+size_t bxp_exit_follow(bxp_exit *analysis, const bxp_ensemble *ensemble,
+                       const bxp_detector_curve *curve, bxp_exit_step *steps, size_t size,
+                       size_t room);
+
+/* Fills in the decoder, the variables and the checks, for the point's input. */
+void bxp_exit_respond(bxp_exit *analysis, const bxp_ensemble *ensemble,
+                      const bxp_detector_curve *curve, bxp_exit_point *point);
+
+/* Reports a fault of the measurements, and clears it. */
+bxp_status bxp_exit_take_fault(bxp_exit *analysis, bxp_error *error);
+
+#endif
