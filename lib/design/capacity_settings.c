@@ -11,6 +11,7 @@
 #include "core/sized.h"
 #include "core/spec.h"
 #include "design/capacity.h"
+#include "modulation/dispersion.h"
 
 enum { MAX_USERS = 64, MAX_BRANCH_BITS = 12 };
 enum { LEAST_DRAWS = 2048, MOST_DRAWS = 1 << 16, HYPOTHESES = 1 << 24 };
@@ -144,19 +145,28 @@ static bxp_status read_modulation(bxp_linear_model *model, const bxp_capacity_se
     return BXP_OK;
 }
 
-/* Without a space-time code, each antenna sends a symbol of its own. */
+/* Without a space-time code, each of up to MAX_USERS antennas sends a symbol of its own. */
 static bxp_status read_dispersion(bxp_capacity *capacity, const char *stbc, bxp_error *error)
 {
     const size_t transmit = capacity->transmit, axes = capacity->model.axes;
-    if (stbc)
-        return bxp_fail(error, BXP_ERROR_INVALID, "no space-time code is named '%.60s'", stbc);
-    capacity->uses = 1;
-    capacity->symbols = transmit;
-    capacity->dispersion =
-        bxp_pool_allocate(&capacity->pool, axes * transmit * transmit, sizeof(double complex));
-    for (size_t column = 0; capacity->dispersion && column < axes * transmit; column++)
-        capacity->dispersion[column * transmit + column / axes] =
-            (column % axes ? I : 1) / sqrt((double)(axes * transmit));
+    bxp_dispersion code = {.symbols = transmit, .uses = 1};
+    if (stbc) {
+        const bxp_status status = bxp_dispersion_init(&code, stbc, transmit, error);
+        if (status != BXP_OK)
+            return status;
+        bxp_dispersion_scale(&code, axes == 1);
+    }
+    capacity->uses = code.uses;
+    capacity->symbols = code.symbols;
+    const size_t size = code.uses * transmit, count = axes * code.symbols * size;
+    capacity->dispersion = bxp_pool_allocate(&capacity->pool, count, sizeof(double complex));
+    for (size_t i = 0; capacity->dispersion && i < count; i++) {
+        const size_t symbol = i / size / axes, axis = i / size % axes, antenna = i % transmit;
+        const bxp_cf32 own = {symbol == antenna && axis == 0, symbol == antenna && axis == 1};
+        const bxp_cf32 sent =
+            stbc ? code.axes[2 * symbol + axis][i % size / transmit][antenna] : own;
+        capacity->dispersion[i] = CMPLX(sent.re, sent.im) / sqrt((double)(axes * transmit));
+    }
     return BXP_OK;
 }
 
@@ -193,12 +203,13 @@ static bxp_status init(bxp_capacity *capacity, const bxp_capacity_settings *give
         return BXP_ERROR_INVALID;
     if (settings.gaussian && capacity->fading != BXP_FIXED)
         model->axes = 2;
-    if (read_dispersion(capacity, settings.stbc, error))
-        return BXP_ERROR_INVALID;
+    bxp_status status = read_dispersion(capacity, settings.stbc, error);
+    if (status != BXP_OK)
+        return status;
     model->rows = 2 * capacity->uses * capacity->receive;
     model->columns = model->axes * capacity->symbols;
     model->levels = model->symbol_bits * capacity->symbols;
-    const bxp_status status = settings.gaussian ? BXP_OK : check_size(capacity, error);
+    status = settings.gaussian ? BXP_OK : check_size(capacity, error);
     if (status != BXP_OK)
         return status;
     capacity->gaussian = settings.gaussian;

@@ -17,6 +17,7 @@ def capacity(boxplus, options):
     ("--antennas 2x1 --channel rayleigh --rate 1/2", 3.25, 0.03),
     ("--channel isi:1+1 --mod bpsk --rate 1/2", 0.82, 0.04),
     ("--mod gaussian --bits 2 --antennas 2x2 --channel quasi-static", 10.6, 0.1),
+    ("--stbc golden --antennas 2x2 --channel rayleigh --rate 1/2", 1.43, 0.05),
 ])
 def test_published_limits(boxplus, options, published, tolerance):
     assert capacity(boxplus, options)["ebn0_db"] == pytest.approx(published, abs=tolerance)
@@ -36,6 +37,18 @@ def test_ergodic_capacity_matches_numpy(boxplus):
     gram = np.eye(2) + 10 / 3 * fades @ fades.conj().transpose(0, 2, 1)
     ours = capacity(boxplus, "--mod gaussian --antennas 3x2 --channel rayleigh --esn0 10")
     assert ours["bits"] == pytest.approx(np.log2(np.linalg.det(gram).real).mean(), abs=0.02)
+
+
+def test_space_time_codes_lose_what_theory_says(boxplus):
+    def bits(options):
+        return capacity(boxplus, f"--mod gaussian --channel rayleigh --esn0 20 {options}")["bits"]
+
+    assert bits("--antennas 2x1 --stbc alamouti") == pytest.approx(bits("--antennas 2x1"))
+    assert bits("--antennas 2x2 --stbc golden") == pytest.approx(bits("--antennas 2x2"))
+    assert bits("--antennas 3x1 --stbc ld-3x1") == pytest.approx(6.25, abs=0.05)
+    coded, combined = (capacity(boxplus, f"--mod bpsk --channel rayleigh --rate 1/2 {options}")
+                       for options in ("--antennas 2x2 --stbc alamouti", "--antennas 1x4"))
+    assert coded["ebn0_db"] == pytest.approx(combined["ebn0_db"], abs=0.03)
 
 
 def test_outage_matches_the_closed_form(boxplus):
@@ -91,6 +104,7 @@ def test_a_sweep_is_one_table(boxplus):
     ("--mod gaussian --rate 1/2", "--bits"),
     ("--mod 9psk --rate 1/2", "9psk"),
     ("--rate 1/2 --channel fog", "fog"),
+    ("--rate 1/2 --stbc golden --antennas 3x3", "antennas"),
     ("--rate 1/2 --users 65", "1 to 64"),
     ("--rate 1/2 --users 2 --antennas 2x2", "one antenna"),
     ("--rate 1/2 --p0 1", "p0"),
