@@ -136,13 +136,15 @@ static float unit_scale(const bxp_rcm *rcm, double p0, size_t vectors)
     double squares = 0;
     for (size_t edge = 0; edge < rcm->weights.degree; edge++)
         squares += rcm->weights.sizes[edge] * rcm->weights.sizes[edge];
-    const double energy = (double)rcm->rows * p0 * (1 - p0) * squares + (double)rcm->parities;
+    const double energy = (double)rcm->rows * p0 * (1 - p0) * squares +
+                          (double)rcm->parities * rcm->amplitude * rcm->amplitude;
     return (float)sqrt((double)vectors / energy);
 }
 
 static uint64_t fingerprint(const bxp_rcm *rcm, const weight_list *list, uint64_t seed, double p0)
 {
     uint64_t hash = bxp_hash(bxp_hash(seed, rcm->rows), (uint64_t)llround(p0 * 1e9));
+    hash = bxp_hash(hash, (uint64_t)llroundf(rcm->amplitude * 1e4F));
     for (size_t i = 0; i < list->count; i++)
         hash = bxp_hash(hash, list->sizes[i]);
     return hash;
@@ -158,6 +160,7 @@ static void init(bxp_modulator *modulator, bxp_spec *spec)
     weight_list list = {0};
     read_weights(spec, &list, &rcm->weights);
     read_sizes(spec, rcm);
+    rcm->amplitude = (float)bxp_spec_number(spec, "amplitude", 1, 0.1, MAX_PEAK);
     modulator->p0 = bxp_spec_number(spec, "p0", 0.5, 0.001, 0.999);
     const uint64_t seed = (uint64_t)bxp_spec_integer(spec, "seed", 0, 0, INT32_MAX);
     if (spec->fault.status || !list.count)
@@ -189,7 +192,7 @@ static void map(const bxp_modulator *modulator, const uint8_t *bits, size_t bloc
         float *reals = (float *)symbols;
         symbols[modulator->block_vectors - 1].im = 0;
         for (size_t i = 0; i < rcm->parities; i++)
-            *reals++ = bits[rcm->k + i] & 1 ? -rcm->scale : rcm->scale;
+            *reals++ = (bits[rcm->k + i] & 1 ? -rcm->scale : rcm->scale) * rcm->amplitude;
         for (size_t row = 0; row < rcm->rows; row++) {
             int sum = 0;
             for (size_t edge = 0; edge < rcm->weights.degree; edge++)
@@ -206,8 +209,8 @@ static float expect_real(const bxp_rcm *rcm, const float *llrs, size_t index, fl
 {
     if (index < rcm->parities) {
         const float bias = tanhf(llrs[rcm->k + index] / 2);
-        *variance += 1 - bias * bias;
-        return bias;
+        *variance += rcm->amplitude * rcm->amplitude * (1 - bias * bias);
+        return rcm->amplitude * bias;
     }
     const size_t row = index - rcm->parities;
     float mean = 0;

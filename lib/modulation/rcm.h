@@ -2,8 +2,8 @@
  * Garcia-Frias, 2019). A row's symbol is a weighted sum of source bits.
  *
  * A frame is one block: k source bits, which are not sent, and then the parity bits. Its real
- * symbols are the parity bits as +-1 and then the rows, two to a complex symbol, all times `scale`.
- * So any first part of a frame is a code of the same kind with a higher rate.
+ * symbols are the parity bits as +-amplitude and then the rows, two to a complex symbol, all times
+ * `scale`. So any first part of a frame is a code of the same kind with a higher rate.
  */
 #ifndef BOXPLUS_MODULATION_RCM_H
 #define BOXPLUS_MODULATION_RCM_H
@@ -24,6 +24,7 @@ typedef struct bxp_rcm {
     size_t k, parities, rows;
     size_t layer_rows; /* each run of this many rows, from row 0 on, meets no bit twice */
     uint32_t *columns; /* the source bit on each edge, at edge * rows + row */
+    float amplitude;   /* of a parity bit, beside the weights */
     float scale;       /* gives the whole frame unit mean energy */
 } bxp_rcm;
 

@@ -158,7 +158,9 @@ static void run(bxp_detector *detector, const float *priors, float *extrinsic)
             clip(self->totals[bit] - extrinsic[bit], BXP_LLR_LIMIT);
     for (size_t i = 0; i < rcm->parities; i++)
         extrinsic[rcm->k + i] =
-            i < parities ? clip(4 * self->samples[i] * self->precisions[i], BXP_LLR_LIMIT) : 0;
+            i < parities
+                ? clip(4 * rcm->amplitude * self->samples[i] * self->precisions[i], BXP_LLR_LIMIT)
+                : 0;
 }
 
 const bxp_detector_kind bxp_rcm_detector = {"rcm", suits, init, load, run, NULL};
