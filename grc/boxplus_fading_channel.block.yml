@@ -7,7 +7,8 @@ parameters:
     label: Model
     dtype: string
     default: awgn
-    options: [awgn, rayleigh, 'block:100', quasi-static]
+    options: [awgn, rayleigh, 'block:100', quasi-static, 'bsc:0.05', 'bec:0.4', 'bac:0.03,t=3',
+        'z:0.2']
 -   id: n0
     label: Noise N0
     dtype: real
@@ -25,6 +26,11 @@ parameters:
     default: 1x1
     options: [1x1, 1x2, 2x2, 4x4]
     hide: ${ 'part' if antennas == '1x1' else 'none' }
+-   id: users
+    label: Users
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if users == 1 else 'none' }
 -   id: frame_length
     label: Frame Length
     dtype: int
@@ -40,7 +46,7 @@ inputs:
 -   label: in
     domain: stream
     dtype: complex
-    vlen: ${ int(antennas[0]) }
+    vlen: ${ int(antennas[0]) * users }
 
 outputs:
 -   label: out
@@ -50,12 +56,13 @@ outputs:
 -   label: channel
     domain: stream
     dtype: complex
-    vlen: ${ int(antennas[-1]) * int(antennas[0]) }
+    vlen: ${ int(antennas[-1]) * int(antennas[0]) * users }
     hide: ${ not has_channel }
 
 asserts:
 - ${ n0 >= 0 }
 - ${ 1 <= frame_length <= 2 ** 20 }
+- ${ 1 <= users <= 64 }
 - ${ seed >= 0 }
 
 templates:
@@ -66,7 +73,8 @@ templates:
             n0=${n0},
             antennas=${antennas},
             frame_length=${frame_length},
-            seed=${seed})
+            seed=${seed},
+            users=${users})
     callbacks:
     - set_n0(${n0})
 
@@ -75,13 +83,17 @@ documentation: >-
 
 
     Model: awgn does not fade. rayleigh draws a gain for each symbol, block:N for every N, and
-    quasi-static for each frame. Any other channel of `boxplus sim` can be typed.
+    quasi-static for each frame. Any other channel of `boxplus sim` can be typed. The binary
+    ones, bsc, bec, bac and z, take no notice of N0; name them in the link too.
 
 
     Noise N0: the noise variance of a complex symbol, 10^(-Es/N0 in dB / 10).
 
 
     Channel Output: the gain that each symbol met, for the demapper or the iterative receiver.
+
+
+    Users: those of an IDMA link, whose symbols it adds up.
 
 
     Frame Length: the symbols that pass at once.

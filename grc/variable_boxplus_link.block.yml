@@ -15,11 +15,13 @@ parameters:
     - nr:bg=1,z=384
     - ccsds:n=2048,k=1024
     - ldpc:n=6000,dv=3,dc=6
+    - named:idma-4
 -   id: modulation
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, de-bpsk, de-qpsk, de-8psk, de-16qam]
+    options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, de-bpsk, de-qpsk, de-8psk, de-16qam,
+        'idma-bpsk:users=4', 'idma-qpsk:users=4']
 -   id: antennas
     label: Antennas (TxR)
     dtype: string
@@ -94,6 +96,11 @@ documentation: >-
     Code: pick one, or type any spec that `boxplus code list` shows, or the path of a matrix file.
 
 
+    Modulation: pick one, or type one that needs its own kind of code. mlc-8psk takes a code for
+    each level, as in named:regular-3-7;named:regular-3-25;named:regular-3-25. rcm:rate=7.4 takes
+    one with few parity bits, such as named:rcm-ldgm.
+
+
     Max Iterations: the decoder's total for a frame.
 
 
@@ -104,7 +111,7 @@ documentation: >-
     Detector Passes: the most for a frame; 0 for any number.
 
 
-    Channel Model: a channel with memory for the detector to expect, such as isi:1+2+1 or
-    phase-noise:10.
+    Channel Model: a channel for the detector to expect, such as isi:1+2+1, phase-noise:10 or
+    bsc:0.05.
 
 file_format: 1

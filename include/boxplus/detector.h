@@ -57,6 +57,10 @@ struct bxp_detector_settings {
 BXP_API bxp_status bxp_antennas_parse(const char *text, unsigned *transmit, unsigned *receive,
                                       bxp_error *error);
 
+/* The users of a modulation such as "idma-bpsk:users=4", each of which adds a transmit antenna to
+ * what is observed. Any other text gives 1. */
+BXP_API unsigned bxp_modulation_users(const char *modulation);
+
 BXP_API void bxp_detector_defaults(bxp_detector_settings *settings, size_t size);
 BXP_API bxp_detector *bxp_detector_create(const bxp_detector_settings *settings, bxp_error *error);
 BXP_API void bxp_detector_destroy(bxp_detector *detector);

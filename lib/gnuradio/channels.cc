@@ -110,11 +110,12 @@ radio_channel::sptr radio_channel::make(const bxp_impairments_settings &settings
 
 fading_channel::sptr fading_channel::make(const std::string &channel, double n0,
                                           const std::string &antennas, int frame_length,
-                                          uint64_t seed)
+                                          uint64_t seed, int users)
 {
     auto settings = defaults(bxp_channel_defaults);
     settings.channel = or_default(channel);
     set_antennas(settings, antennas);
+    settings.transmit_antennas *= in_range("users", users, 1, 64);
     settings.vectors = in_range("frame_length", frame_length, 1, 1 << 20);
     settings.seed = seed;
     return gnuradio::make_block_sptr<fading_channel_impl>(settings, n0);

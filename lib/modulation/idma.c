@@ -2,6 +2,8 @@
  * the channel adds them up. */
 #include <strings.h>
 
+#include <boxplus/detector.h>
+
 #include "core/random.h"
 #include "modulation/modulator.h"
 
@@ -15,13 +17,24 @@ static bool answers_to(const char *name)
     return symbol_bits(name) != 0;
 }
 
+static unsigned read_users(bxp_spec *spec)
+{
+    bxp_spec_require(spec, "users");
+    return (unsigned)bxp_spec_integer(spec, "users", 1, 1, BXP_MAX_USERS);
+}
+
+unsigned bxp_modulation_users(const char *modulation)
+{
+    bxp_spec spec;
+    const bool parsed = modulation && !bxp_spec_parse(&spec, "modulation", modulation, NULL);
+    return parsed && answers_to(spec.name) ? read_users(&spec) : 1;
+}
+
 static void init(bxp_modulator *modulator, bxp_spec *spec)
 {
     if (modulator->antennas != 1)
         bxp_spec_reject(spec, "each user has one transmit antenna, not %u", modulator->antennas);
-    bxp_spec_require(spec, "users");
-    modulator->users = (unsigned)bxp_spec_integer(spec, "users", 1, 1, BXP_MAX_USERS);
-    modulator->antennas = modulator->users;
+    modulator->antennas = modulator->users = read_users(spec);
     bxp_constellation_init(&modulator->constellation, symbol_bits(spec->name));
     modulator->block_bits = (size_t)modulator->constellation.bits * modulator->users;
     modulator->block_vectors = 1;

@@ -134,6 +134,23 @@ def test_ports_follow_the_link(model, options):
     assert np.array_equal(output.data, bits)
 
 
+@pytest.mark.parametrize("code, modulation, model, k", [
+    (f"{WIFI};{WIFI};uncoded:k={N}", "mlc-8psk", "awgn", 2 * K + N),
+    (f"{WIFI},repeat={5 * N}", "idma-bpsk:users=12", "rayleigh", 12 * K),
+    ("ldgm:k=512,n=528,dv=1", "rcm:rate=2", "awgn", 512),
+    (WIFI, "bpsk", "z:0.1", K)])
+def test_other_coded_modulations(code, modulation, model, k):
+    link = boxplus.link(code=code, modulation=modulation, channel=model)
+    graph, bits = Flowgraph(), random_bits(2 * k)
+    channel = boxplus.fading_channel(model, 0.01, users=link.transmit_antennas)
+    receiver = boxplus.iterative_receiver(link, 0.01)
+    graph.connect(graph.source(bits), boxplus.coded_modulator(link), channel, receiver)
+    graph.connect((channel, 1), (receiver, 1))
+    output = graph.stream(receiver)
+    graph.run()
+    assert np.array_equal(output.data, bits)
+
+
 def test_defaults_fit_together():
     bits = random_bits(8192)
     for chain in [(boxplus.coded_modulator, boxplus.fading_channel, boxplus.iterative_receiver),

@@ -19,12 +19,13 @@ public:
 
 // The channels of `boxplus sim`, y = H s + n, for the stages' symbols. The optional second output
 // holds H for each item. `frame_length` is the number of items that "quasi-static" holds H for.
+// Each of the `users` has the transmit antennas.
 class BXP_API fading_channel : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<fading_channel>;
     static sptr make(const std::string &channel, double n0, const std::string &antennas,
-                     int frame_length, uint64_t seed);
+                     int frame_length, uint64_t seed, int users = 1);
     virtual void set_n0(double n0) = 0;
 };
 

@@ -35,6 +35,7 @@ bxp_detector_settings antennas_of(const link_settings &link)
 {
     bxp_detector_settings settings{};
     set_antennas(settings, link.antennas);
+    settings.transmit_antennas *= bxp_modulation_users(link.modulation.c_str());
     return settings;
 }
 
@@ -143,7 +144,7 @@ void bind_channels(py::module &module)
 
     block_class<fading_channel>(module, "fading_channel", "Noise and fading, for symbols.")
         .def(py::init(&fading_channel::make), "channel"_a = "awgn", "n0"_a = 0.5,
-             "antennas"_a = "1x1", "frame_length"_a = 8192, "seed"_a = 1)
+             "antennas"_a = "1x1", "frame_length"_a = 8192, "seed"_a = 1, "users"_a = 1)
         .def("set_n0", &fading_channel::set_n0, "n0"_a);
 }
 
