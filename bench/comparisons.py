@@ -32,6 +32,7 @@ COMPARISONS = [
     Comparison("detect-4x4-k-best", "IT++, log-MAP", ITPP_SOFT_4X4, 1000),
     Comparison("rx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-noise", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
+    Comparison("rx-de-qpsk", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-flowgraph", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} flowgraph"),
     Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),

@@ -9,6 +9,7 @@ parameters:
     default: qpsk-1/2
     options: [qpsk-1/4, bpsk-1/2, qpsk-1/3, qpsk-1/2, qpsk-2/3, qpsk-3/4, 16qam-1/2, 8psk-2/3,
         16qam-2/3, 16qam-3/4, 64qam-2/3, 64qam-3/4, 64qam-5/6, 256qam-3/4, 256qam-7/8,
+        de-bpsk-1/2, de-qpsk-1/2,
         2x2-qpsk-1/2, 2x2-qpsk-3/4, 2x2-16qam-1/2, 2x2-16qam-3/4, 2x2-64qam-2/3, 3x3-qpsk-1/2,
         3x3-16qam-1/2, 4x4-qpsk-1/2, 4x4-qpsk-3/4, 4x4-16qam-1/2, 4x4-16qam-3/4, 4x4-64qam-2/3]
     hide: ${ 'all' if link else 'none' }

@@ -9,7 +9,6 @@ import argparse
 import json
 import math
 import pathlib
-import re
 import subprocess
 import sys
 import tempfile
@@ -29,7 +28,7 @@ def boxplus(*arguments: object) -> list[Any]:
 
 
 def frame_bytes(mode: Any) -> int:
-    return int(re.findall(r"k=(\d+)", mode["code"])[0]) // 8 - 4
+    return int(boxplus("code", "info", mode["code"])[0]["k"]) // 8 - 4
 
 
 def simulated(mode: Any) -> LossRate:

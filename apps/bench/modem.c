@@ -147,6 +147,8 @@ const bench_case bench_modem[] = {
      &(const modem_settings){BXP_DEFAULT_MODE, 1.7, false}},
     {"rx-256qam", "the same in the mode 256qam-7/8 at 27 dB", "MS/s", measure_receiver,
      &(const modem_settings){"256qam-7/8", 27, false}},
+    {"rx-de-qpsk", "the same in the mode de-qpsk-1/2, with 8 phases, 2 dB above its threshold",
+     "MS/s", measure_receiver, &(const modem_settings){"de-qpsk-1/2", 4.5, false}},
     {"rx-noise", "the whole receiver on noise alone", "MS/s", measure_receiver,
      &(const modem_settings){BXP_DEFAULT_MODE, 5, true}},
     {"tx-default", "the whole transmitter", "MS/s", measure_transmitter,

@@ -26,7 +26,8 @@ typedef struct bxp_mode {
     double esn0_db;
 } bxp_mode;
 
-/* The mode at `index`, by antennas and then slowest first, or NULL past the last. */
+/* The mode at `index`, or NULL past the last. They come in ladders, each slowest first: coherent,
+ * differential, then by antennas. */
 BXP_API const bxp_mode *bxp_mode_at(size_t index);
 
 /* Transmitter */

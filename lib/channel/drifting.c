@@ -4,10 +4,9 @@
 #include <string.h>
 
 #include "channel/channel.h"
+#include "channel/clarke.h"
 #include "channel/traits.h"
 #include "core/cf32.h"
-
-enum { RAYS = 64 };
 
 typedef struct drifting {
     bxp_channel_traits traits;
@@ -82,29 +81,13 @@ static void pass_phase(bxp_channel *channel, const bxp_cf32 *symbols, double n0)
     apply_gains(channel, symbols, n0);
 }
 
-/* Equal rays of random phase, one from each slice of the half circle of arrival angles. Over
- * frames the autocorrelation is exactly J0(2 pi fD T n), and the gain is close to Gaussian. */
 static void pass_clarke(bxp_channel *channel, const bxp_cf32 *symbols, double n0)
 {
     const drifting *self = channel->state;
-    double re[RAYS], im[RAYS], turn_re[RAYS], turn_im[RAYS];
-    for (int ray = 0; ray < RAYS; ray++) {
-        const double arrival = M_PI * (ray + bxp_random_uniform(&channel->random)) / RAYS;
-        const double shift = 2 * M_PI * self->traits.doppler * cos(arrival);
-        const double phase = 2 * M_PI * bxp_random_uniform(&channel->random);
-        re[ray] = cos(phase) / sqrt(RAYS), im[ray] = sin(phase) / sqrt(RAYS);
-        turn_re[ray] = cos(shift), turn_im[ray] = sin(shift);
-    }
-    for (size_t i = 0; i < channel->vectors; i++) {
-        double sum_re = 0, sum_im = 0;
-        for (int ray = 0; ray < RAYS; ray++) {
-            const double x = re[ray], y = im[ray];
-            sum_re += x, sum_im += y;
-            re[ray] = x * turn_re[ray] - y * turn_im[ray];
-            im[ray] = x * turn_im[ray] + y * turn_re[ray];
-        }
-        self->gains[i] = (bxp_cf32){(float)sum_re, (float)sum_im};
-    }
+    bxp_clarke rays;
+    bxp_clarke_draw(&rays, self->traits.doppler, &channel->random);
+    for (size_t i = 0; i < channel->vectors; i++)
+        self->gains[i] = bxp_clarke_next(&rays);
     apply_gains(channel, symbols, n0);
 }
 

@@ -25,6 +25,10 @@ typedef struct bxp_payload_shape {
     size_t vectors;
     unsigned antennas; /* that send it */
     size_t block;      /* vectors in a space-time block, which should meet one channel; else 1 */
+    /* Its detector needs no phase, so a waveform may leave its pilots out. The level must then come
+     * from the symbols' energy, whose variance is given: 0 for PSK. */
+    bool differential;
+    float energy_variance;
 } bxp_payload_shape;
 
 typedef struct bxp_waveform_sender bxp_waveform_sender;

@@ -10,8 +10,16 @@ import pytest
 from conftest import ROOT
 
 PAGE = (ROOT / "docs" / "air-format.md").read_text()
-LINK = r"(\w+), (\d+), (\d/\d)"
-MODES = {int(row[0]): (row[1], row[2:5], row[5:8]) for row in
+LINK = r"([\w-]+), (\d+, \d/\d|`\S+`)"
+
+
+def code_spec(cell):
+    if cell.startswith("`"):
+        return "named:de-low-floor," + cell.strip("`")
+    return "scldgm:k={},rate={}".format(*cell.split(", "))
+
+
+MODES = {int(row[0]): (row[1], (row[2], code_spec(row[3])), (row[4], code_spec(row[5]))) for row in
          re.findall(rf"^\| (\d+) \| `(\S+)` \| {LINK} \| {LINK} \|$", PAGE, re.MULTILINE)}
 LABEL_BITS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6, "256qam": 8}
 GENERATORS = (0o765, 0o671, 0o513, 0o473)
@@ -79,8 +87,8 @@ def shuffled(items, generator):
     return items
 
 
-def bit_order(n, k, label_bits):
-    if label_bits <= 2:
+def bit_order(n, k, label_bits, differential):
+    if label_bits <= 2 and not differential:
         return np.arange(n)
     generator = xoshiro(n)
     order = np.array(shuffled(range(n), generator))
@@ -109,6 +117,15 @@ def nearest_labels(symbols, label_bits):
     return labels[distances.argmin(axis=1)]
 
 
+def turn_labels(symbols, label_bits):
+    """Each row of symbols is a codeword, after its reference."""
+    assert not nearest_labels(symbols[:, 0], label_bits).any()
+    turns = np.angle(symbols[:, 1:] / symbols[:, :-1]) / (2 * np.pi) * 2**label_bits
+    assert abs(turns - turns.round()).max() < 0.02
+    turns = turns.round().astype(int) % 2**label_bits
+    return (turns ^ turns >> 1)[..., None] >> np.arange(label_bits)[::-1] & 1
+
+
 def read_header(frame):
     position = np.arange(608)
     assert np.allclose(frame[:128], np.exp(1j * np.pi * (position[:128] - 64)**2 / 128), atol=0.02)
@@ -126,19 +143,22 @@ def read_header(frame):
 
 def read_payload(boxplus, frame, header):
     """Gives the bytes and the frame's cells."""
-    modulation, k, rate = MODES[header["mode"]][1 + header["kind"]]
-    code, k, label_bits = f"scldgm:k={k},rate={rate}", int(k), LABEL_BITS[modulation]
-    n, length = boxplus.json("code", "info", code)[0]["n"], header["length"]
+    modulation, code = MODES[header["mode"]][1 + header["kind"]]
+    differential = modulation.startswith("de-")
+    label_bits = LABEL_BITS[modulation.removeprefix("de-")]
+    [info] = boxplus.json("code", "info", code)
+    n, k, length = info["n"], info["k"], header["length"]
     codewords = -(-8 * (length + 4) // k)
-    count = codewords * -(-n // label_bits)
-    position = np.arange(608, 608 + 32 * -(-count // 31))
-    places = position[position % 32 != 16][:count]
+    count = codewords * (-(-n // label_bits) + differential)
+    position = np.arange(608, 608 + 32 * -(-count // (31 + differential)))
+    places = position[differential | (position % 32 != 16)][:count]
     others = np.setdiff1d(position, places)
     assert np.allclose(frame[others], KNOWN[others], atol=0.02)
 
-    labels = nearest_labels(frame[places], label_bits).reshape(codewords, -1)
+    labels = (turn_labels(frame[places].reshape(codewords, -1), label_bits) if differential
+              else nearest_labels(frame[places], label_bits)).reshape(codewords, -1)
     assert not labels[:, n:].any()
-    coded = labels[:, np.argsort(bit_order(n, k, label_bits))].astype(np.uint8)
+    coded = labels[:, np.argsort(bit_order(n, k, label_bits, differential))].astype(np.uint8)
     arguments = ("--code", code, "-i", "-", "-o", "-")
     information = boxplus("decode", *arguments, stdin=(8 - 16.0 * coded).astype("f4").tobytes())
     assert boxplus("encode", *arguments, stdin=information.stdout).stdout == coded.tobytes()
@@ -151,19 +171,18 @@ def read_payload(boxplus, frame, header):
 
 
 def test_the_page_lists_every_single_carrier_mode(boxplus):
-    listed = {name: (modulation, f"scldgm:k={k},rate={rate}")
-              for name, (modulation, k, rate), _ in MODES.values()}
+    listed = {name: link for name, link, _ in MODES.values()}
     assert listed == {mode["name"]: (mode["modulation"], mode["code"])
                       for mode in boxplus.json("modes")
-                      if re.fullmatch(r"\w+-\d/\d", mode["name"])}
+                      if mode["antennas"] == "1x1"}
     assert f"`{np.packbits(sequence(1, 64)).tobytes().hex(' ')}`" in PAGE
 
 
 @pytest.mark.parametrize("number", MODES)
 def test_a_burst_reads_as_the_page_says(boxplus, tmp_path, number):
-    name, (_, k, _), _ = MODES[number]
+    name, (_, code), _ = MODES[number]
     ratio = 2 + number % 2
-    sent = np.random.default_rng(number).bytes(int(k) // 8 + 300)
+    sent = np.random.default_rng(number).bytes(boxplus.json("code", "info", code)[0]["k"] // 8 + 300)
     (tmp_path / "sent").write_bytes(sent)
     boxplus("tx", "-i", "sent", "-o", "air.cf32", "--mode", name, "--stream-id", 0x1234,
             "--samples-per-symbol", ratio, "--amplitude", 1)

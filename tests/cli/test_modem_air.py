@@ -59,7 +59,7 @@ def test_a_file_crosses(boxplus, tmp_path, case):
 
 def test_modes_form_a_ladder(boxplus):
     modes = [mode for mode in boxplus.json("modes") if mode["antennas"] == "1x1"]
-    rates = [mode["bits_per_symbol"] for mode in modes]
+    rates = [mode["bits_per_symbol"] for mode in modes if not mode["name"].startswith("de-")]
     assert rates == sorted(rates) and (rates[0], rates[-1]) == (0.5, 7)
     assert [mode["name"] for mode in modes if mode["default"]] == ["qpsk-1/2"]
     table = boxplus("modes").stdout.decode()

@@ -41,6 +41,13 @@ bxp_tx_settings air_tx_settings(const char *mode)
     return settings;
 }
 
+bxp_rx_settings air_rx_settings(void)
+{
+    bxp_rx_settings settings;
+    bxp_rx_defaults(&settings, sizeof settings);
+    return settings;
+}
+
 bxp_impairments_settings air_channel(double esn0_db)
 {
     bxp_impairments_settings settings;
@@ -49,6 +56,16 @@ bxp_impairments_settings air_channel(double esn0_db)
     settings.signal_power = amplitude * amplitude;
     settings.esn0_db = esn0_db;
     return settings;
+}
+
+bxp_impairments_settings air_offset_channel(double esn0_db, unsigned seed)
+{
+    bxp_impairments_settings channel = air_channel(esn0_db);
+    channel.carrier_offset = seed & 1 ? 0.05 : -0.05;
+    channel.clock_ppm = seed & 2 ? 100 : -100;
+    channel.delay = 333 * seed;
+    channel.seed = seed;
+    return channel;
 }
 
 void air_append(air_signal *signal, const bxp_cf32 *samples, size_t count)

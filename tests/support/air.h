@@ -30,7 +30,11 @@ typedef struct air_reception {
 uint8_t *air_bytes(size_t count);
 
 bxp_tx_settings air_tx_settings(const char *mode); /* with a fixed stream id */
+bxp_rx_settings air_rx_settings(void);
 bxp_impairments_settings air_channel(double esn0_db);
+
+/* Both offsets at their stated limits, with the signs that `seed` picks. */
+bxp_impairments_settings air_offset_channel(double esn0_db, unsigned seed);
 
 void air_append(air_signal *signal, const bxp_cf32 *samples, size_t count); /* NULL for silence */
 void air_write(bxp_tx *tx, const uint8_t *bytes, size_t count, unsigned flags, air_signal *signal);

@@ -8,17 +8,6 @@
 #include "support/air.h"
 #include "support/testing.h"
 
-/* Both offsets at their stated limits, with the signs that `seed` picks. */
-static bxp_impairments_settings offset_channel(double esn0_db, unsigned seed)
-{
-    bxp_impairments_settings channel = air_channel(esn0_db);
-    channel.carrier_offset = seed & 1 ? 0.05 : -0.05;
-    channel.clock_ppm = seed & 2 ? 100 : -100;
-    channel.delay = 333 * seed;
-    channel.seed = seed;
-    return channel;
-}
-
 static air_signal cross(const char *mode, size_t bytes, const bxp_impairments_settings *channel)
 {
     const bxp_tx_settings settings = air_tx_settings(mode);
@@ -37,7 +26,7 @@ static void test_the_default_mode_at_its_promised_snr(void **state)
 {
     (void)state;
     for (unsigned seed = 0; seed < 4; seed++) {
-        const bxp_impairments_settings channel = offset_channel(1.7, seed);
+        const bxp_impairments_settings channel = air_offset_channel(1.7, seed);
         air_signal signal = cross(NULL, 40 * AIR_FRAME_BYTES + 100, &channel);
         const bxp_rx_stats stats = air_expect_whole(NULL, &signal, 40 * AIR_FRAME_BYTES + 100);
         assert_near(stats.esn0_db, 1.7, 0.25);
@@ -61,7 +50,7 @@ static void test_every_mode_just_above_its_threshold(void **state)
         air_write(tx, bytes, count, BXP_TX_END_OF_STREAM, &signal);
         for (size_t n = 0; n < signal.count; n++)
             assert_true(hypotf(signal.samples[n].re, signal.samples[n].im) < 0.8F);
-        const bxp_impairments_settings channel = offset_channel(mode->esn0_db + 0.4, i);
+        const bxp_impairments_settings channel = air_offset_channel(mode->esn0_db + 0.4, i);
         air_impair(&signal, &channel);
         assert_near(air_expect_whole(NULL, &signal, count).esn0_db, channel.esn0_db, 0.6);
         free(bytes);
@@ -72,7 +61,7 @@ static void test_every_mode_just_above_its_threshold(void **state)
 static void test_the_modem_adds_little_noise_of_its_own(void **state)
 {
     (void)state;
-    const bxp_impairments_settings channel = offset_channel(INFINITY, 1);
+    const bxp_impairments_settings channel = air_offset_channel(INFINITY, 1);
     air_signal signal = cross("256qam-7/8", 20000, &channel);
     assert_between(air_expect_whole(NULL, &signal, 20000).esn0_db, 37, 60);
 }
@@ -95,7 +84,7 @@ static void test_echoes(void **state)
         {"256qam-7/8", "1,0,0,0,0,0,0.7", 27.5},
     };
     for (unsigned i = 0; i < BXP_COUNT_OF(cases); i++) {
-        bxp_impairments_settings channel = offset_channel(cases[i].esn0_db, i);
+        bxp_impairments_settings channel = air_offset_channel(cases[i].esn0_db, i);
         channel.taps = cases[i].taps;
         air_signal signal = cross(cases[i].mode, 9000, &channel);
         air_expect_whole(NULL, &signal, 9000);
@@ -110,7 +99,7 @@ static void test_phase_noise(void **state)
         double esn0_db, degrees;
     } cases[] = {{"qpsk-1/2", 2.2, 1}, {"qpsk-1/2", 5, 3}, {"64qam-3/4", 19, 0.5}};
     for (unsigned i = 0; i < BXP_COUNT_OF(cases); i++) {
-        bxp_impairments_settings channel = offset_channel(cases[i].esn0_db, i);
+        bxp_impairments_settings channel = air_offset_channel(cases[i].esn0_db, i);
         channel.phase_noise_degrees = cases[i].degrees;
         air_signal signal = cross(cases[i].mode, 12000, &channel);
         air_expect_whole(NULL, &signal, 12000);
@@ -138,7 +127,7 @@ static bxp_rx_stats receive_packets(const bxp_impairments_settings *channel, siz
 static void test_the_header_outlasts_every_payload(void **state)
 {
     (void)state;
-    bxp_impairments_settings channel = offset_channel(bxp_mode_at(0)->esn0_db - 0.3, 1);
+    bxp_impairments_settings channel = air_offset_channel(bxp_mode_at(0)->esn0_db - 0.3, 1);
     assert_between(receive_packets(&channel, 60).headers, 59, 60);
     channel.esn0_db = 5;
     channel.phase_noise_degrees = 10;
@@ -163,7 +152,7 @@ static void test_the_first_whole_frame_after_a_fault_arrives(void **state)
 {
     (void)state;
     enum { FRAMES = 41 };
-    bxp_impairments_settings channel = offset_channel(3, 0);
+    bxp_impairments_settings channel = air_offset_channel(3, 0);
     channel.clock_ppm = 0;
     channel.dc_offset = (bxp_cf32){0.5F, 1};
     air_signal whole = cross(NULL, FRAMES * AIR_FRAME_BYTES, &channel), signal = {0};
@@ -194,7 +183,7 @@ static void test_any_gain_under_a_larger_dc_offset(void **state)
     (void)state;
     const float gains[] = {1e-30F, 1e-6F, 1e6F, 1e30F};
     for (unsigned i = 0; i < BXP_COUNT_OF(gains); i++) {
-        bxp_impairments_settings channel = offset_channel(25, i);
+        bxp_impairments_settings channel = air_offset_channel(25, i);
         channel.carrier_offset *= i >= 2;
         channel.dc_offset = (bxp_cf32){20, -9};
         air_signal signal = cross("256qam-7/8", 9000, &channel);
@@ -212,7 +201,7 @@ static void test_gain_steps_inside_frames(void **state)
         double esn0_db;
     } cases[] = {{"qpsk-1/2", 2.5}, {"16qam-3/4", 13}, {"256qam-3/4", 24}};
     for (unsigned i = 0; i < BXP_COUNT_OF(cases); i++) {
-        const bxp_impairments_settings channel = offset_channel(cases[i].esn0_db, i);
+        const bxp_impairments_settings channel = air_offset_channel(cases[i].esn0_db, i);
         air_signal signal = cross(cases[i].mode, 30000, &channel);
         for (size_t step = 0; step < BXP_COUNT_OF(gains); step++)
             scale(&signal, signal.frame_starts[step] + 2200 + 1500 * step, signal.count,
@@ -224,7 +213,7 @@ static void test_gain_steps_inside_frames(void **state)
 static void test_invalid_samples_and_impulses_are_survived(void **state)
 {
     (void)state;
-    const bxp_impairments_settings channel = offset_channel(5, 1);
+    const bxp_impairments_settings channel = air_offset_channel(5, 1);
     air_signal signal = cross(NULL, 4 * AIR_FRAME_BYTES, &channel);
     scale(&signal, 0, signal.count, 0.1F);
     for (size_t i = 0; i < 500; i++)
@@ -278,7 +267,7 @@ static void test_a_packet_leaves_with_its_last_sample(void **state)
         bxp_rx *rx = testing_created(bxp_rx_create(&rx_settings, &error), &error);
         air_reception reception = {0};
         for (unsigned packet = 0; packet < 4; packet++) {
-            bxp_impairments_settings channel = offset_channel(17, packet);
+            bxp_impairments_settings channel = air_offset_channel(17, packet);
             channel.samples_per_symbol = ratios[i];
             channel.taps = "1,0,0,0.3";
             channel.gain_db = packet % 2 ? -40 : 0;
@@ -297,7 +286,7 @@ static void test_a_packet_leaves_with_its_last_sample(void **state)
 static void test_results_do_not_depend_on_how_the_input_is_cut(void **state)
 {
     (void)state;
-    const bxp_impairments_settings channel = offset_channel(0.9, 3); /* some frames are lost */
+    const bxp_impairments_settings channel = air_offset_channel(0.9, 3); /* some frames are lost */
     air_signal signal = cross(NULL, 10 * AIR_FRAME_BYTES, &channel);
     const air_reception whole = air_receive(NULL, &signal);
     bxp_error error;

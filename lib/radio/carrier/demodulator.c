@@ -76,14 +76,14 @@ static bool find_preamble(demodulator *self)
     return false;
 }
 
-static void describe(const demodulator *self, const bxp_tracker *tracker,
-                     bxp_signal_quality *quality)
+/* `turn` is what the acquisition leaves of the carrier offset, in radians a cell. */
+static void describe(const demodulator *self, float snr, double turn, bxp_signal_quality *quality)
 {
     const int64_t first = BXP_MAX(self->frame.start - 2 * BXP_PULSE_REACH, 0);
     *quality = (bxp_signal_quality){
         .sample_index = (uint64_t)first * self->intake.samples_per_symbol / 2,
-        .esn0_db = 10 * log10f(tracker->snr),
-        .carrier_offset = (float)((2 * self->frame.turn + tracker->turn / BXP_CELL) / (2 * M_PI)),
+        .esn0_db = 10 * log10f(snr),
+        .carrier_offset = (float)((2 * self->frame.turn + turn / BXP_CELL) / (2 * M_PI)),
     };
 }
 
@@ -106,7 +106,7 @@ static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal
         self->stats->bursts++;
         if (try_header(self, header)) {
             self->stats->headers++;
-            describe(self, &self->training.tracker, quality);
+            describe(self, self->training.tracker.snr, self->training.tracker.turn, quality);
             return true;
         }
         self->stats->header_failures++;
@@ -128,30 +128,45 @@ static void equalise(demodulator *self, const bxp_timing *timing, size_t count, 
     }
 }
 
+/* Designs the payload's equaliser. Without pilots, the carrier offset too must be settled now. */
+static void learn_channel(demodulator *self, bool has_pilots)
+{
+    bxp_training *training = &self->training;
+    bxp_acquisition *frame = &self->frame;
+    double turn_left = 0;
+    const float complex dc =
+        has_pilots ? bxp_training_learn(training, &self->equaliser, self->samples, frame->turn)
+                   : bxp_training_learn_wandering(training, &self->equaliser, self->samples,
+                                                  frame->turn, &turn_left);
+    frame->level.dc += dc / frame->level.scale;
+    frame->turn += turn_left;
+}
+
 static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *shape,
                          bxp_received_frame *received, bxp_signal_quality *quality)
 {
     demodulator *self = (demodulator *)base;
     bxp_carrier_frame *frame = (bxp_carrier_frame *)received;
-    const size_t cells = bxp_frame_cells(shape->vectors), symbols = cells * BXP_CELL;
+    const bool has_pilots = !shape->differential;
+    const size_t cells = bxp_frame_cells(shape->vectors, has_pilots), symbols = cells * BXP_CELL;
     if (!bxp_intake_reaches(&self->intake, self->frame.start + (int64_t)frame_reads(cells)))
         return false;
 
-    const float complex dc =
-        bxp_training_learn(&self->training, &self->equaliser, self->samples, self->frame.turn);
-    self->frame.level.dc += dc / self->frame.level.scale;
+    learn_channel(self, has_pilots);
     const bxp_tracker *header = &self->training.tracker;
     const float dc_variance = 1 / ((1 + header->snr) * BXP_TRAINING_SYMBOLS);
     bxp_downmix(&self->intake, &self->frame, dc_variance, frame_reads(cells), self->samples);
     pad_with_zeros(self, frame_reads(cells), cells);
 
     const bxp_timing_input input = {self->samples, self->known, cells, header->turn, header->snr};
-    const bxp_timing timing = bxp_timing_measure(&self->equaliser, &input);
+    const bxp_timing timing =
+        has_pilots ? bxp_timing_measure(&self->equaliser, &input)
+                   : bxp_timing_measure_blind(&self->equaliser, &input, frame->tracker.symbols);
     equalise(self, &timing, symbols, frame->tracker.symbols);
     memcpy(frame->canceller.spectrum, self->equaliser.folded, sizeof self->equaliser.folded);
-    bxp_carrier_frame_complete(frame, self->training.sent_planar, shape->vectors);
+    bxp_carrier_frame_complete(frame, self->training.sent_planar, shape);
 
-    describe(self, &frame->tracker, quality);
+    describe(self, frame->snr, has_pilots ? frame->tracker.turn : 0, quality);
     quality->clock_ppm = (float)(timing.unbiased_drift * -1e6 / 2);
     quality->clock_weight = (float)timing.drift_weight;
     self->frame_expected = true;
@@ -217,7 +232,7 @@ bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_setting
             1, write_samples, finish, read_header, read_payload, create_frame, destroy};
         self->pool = pool;
         self->stats = stats;
-        self->max_cells = bxp_frame_cells(settings->max_vectors);
+        self->max_cells = bxp_frame_cells(settings->max_vectors, true);
         if (allocate(self, settings->samples_per_symbol))
             return &self->base;
         destroy(&self->base);

@@ -19,6 +19,7 @@ static void take_payload(bxp_carrier_frame *frame)
     enum { DATA = BXP_CELL - 1, AFTER = DATA - BXP_PILOT_PLACE };
     bxp_tracker *tracker = &frame->tracker;
     bxp_tracker_run(tracker, frame->cells);
+    frame->snr = tracker->snr;
     for (size_t cell = BXP_TRAINING_CELLS; cell < frame->cells; cell++) {
         const size_t first = (cell - BXP_TRAINING_CELLS) * DATA;
         float complex symbols[BXP_CELL], *payload = frame->payload + first;
@@ -32,11 +33,8 @@ static void take_payload(bxp_carrier_frame *frame)
     }
 }
 
-void bxp_carrier_frame_complete(bxp_carrier_frame *frame, bxp_planar training,
-                                size_t payload_symbols)
+static void track_by_pilots(bxp_carrier_frame *frame, bxp_planar training)
 {
-    frame->cells = bxp_frame_cells(payload_symbols);
-    frame->base.symbol_count = payload_symbols;
     memcpy(frame->canceller.means.re, training.re, BXP_TRAINING_SYMBOLS * sizeof(float));
     memcpy(frame->canceller.means.im, training.im, BXP_TRAINING_SYMBOLS * sizeof(float));
     bxp_tracker_train(&frame->tracker, training, BXP_TRAINING_CELLS);
@@ -45,13 +43,26 @@ void bxp_carrier_frame_complete(bxp_carrier_frame *frame, bxp_planar training,
     take_payload(frame);
 }
 
+void bxp_carrier_frame_complete(bxp_carrier_frame *frame, bxp_planar training,
+                                const bxp_payload_shape *shape)
+{
+    frame->cells = bxp_frame_cells(shape->vectors, !shape->differential);
+    frame->base.symbol_count = shape->vectors;
+    const bxp_envelope_input input = {frame->tracker.symbols, training, frame->cells,
+                                      shape->energy_variance};
+    if (shape->differential)
+        frame->snr = bxp_envelope_level(&frame->envelope, &input, frame->payload, frame->noise);
+    else
+        track_by_pilots(frame, training);
+}
+
 static bxp_observation observe(const bxp_received_frame *base, size_t first, size_t count)
 {
     const bxp_carrier_frame *frame = (const bxp_carrier_frame *)base;
     return (bxp_observation){.size = sizeof(bxp_observation),
                              .samples = base->symbols + first,
                              .vectors = count,
-                             .n0 = 1 / frame->tracker.snr,
+                             .n0 = 1 / frame->snr,
                              .n0_each = frame->noise + first};
 }
 
@@ -113,6 +124,7 @@ bxp_received_frame *bxp_carrier_frame_create(const bxp_dsp *dsp, const float com
     if (frame) {
         bxp_tracker_init(&frame->tracker, dsp, max_cells, &pool);
         bxp_canceller_init(&frame->canceller, dsp, max_cells, &pool);
+        bxp_envelope_init(&frame->envelope, dsp, max_cells, &pool);
         frame->known = known;
         frame->corrected = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->corrected);
         frame->payload = bxp_pool_allocate(&pool, max_cells * BXP_CELL, sizeof *frame->payload);

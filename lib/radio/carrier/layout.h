@@ -1,5 +1,6 @@
 /* Where everything is in a single-carrier frame. It is a run of cells of 32 symbols: the preamble
- * (a chirp, then a word), the header with two pilots a cell, and the payload with one. */
+ * (a chirp, then a word), the header with two pilots a cell, and the payload with one, or
+ * with none if it is differential. */
 #ifndef BOXPLUS_RADIO_LAYOUT_H
 #define BOXPLUS_RADIO_LAYOUT_H
 
@@ -16,9 +17,9 @@ enum {
     BXP_PILOT_PLACE = BXP_CELL / 2, /* within a payload cell */
 };
 
-static inline size_t bxp_frame_cells(size_t payload_symbols)
+static inline size_t bxp_frame_cells(size_t payload_symbols, bool has_pilots)
 {
-    return BXP_TRAINING_CELLS + bxp_divide_up(payload_symbols, BXP_CELL - 1);
+    return BXP_TRAINING_CELLS + bxp_divide_up(payload_symbols, BXP_CELL - has_pilots);
 }
 
 /* Symbol periods from a frame's end to the end of a burst that it closes. */
@@ -32,7 +33,7 @@ static inline bool bxp_is_header_pilot(size_t position)
     return position % BXP_HEADER_PILOT_SPACING == BXP_HEADER_PILOT_SPACING / 2;
 }
 
-/* The position in the frame of a payload symbol. */
+/* The position in the frame of a symbol of a payload with pilots. */
 static inline size_t bxp_payload_position(size_t index)
 {
     return BXP_TRAINING_SYMBOLS + index + (index + BXP_CELL - 1 - BXP_PILOT_PLACE) / (BXP_CELL - 1);

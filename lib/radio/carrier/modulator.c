@@ -28,18 +28,26 @@ static void send(modulator *self, size_t count, bxp_tx_output *output)
     output->count += count * self->pulse.samples_per_symbol;
 }
 
+static void place_among_pilots(const bxp_cf32 *symbols, size_t count, float complex *frame)
+{
+    for (size_t done = 0, run; done < count; done += run) {
+        run = BXP_MIN(bxp_payload_run(done), count - done);
+        memcpy(frame + bxp_payload_position(done), symbols + done, run * sizeof *frame);
+    }
+}
+
 static void add_frame(bxp_waveform_sender *base, const uint8_t *header, const bxp_cf32 *symbols,
                       const bxp_payload_shape *shape, bxp_tx_output *output)
 {
     modulator *self = (modulator *)base;
-    const size_t vectors = shape->vectors, cells = bxp_frame_cells(vectors);
+    const size_t vectors = shape->vectors, cells = bxp_frame_cells(vectors, !shape->differential);
     float complex *frame = self->symbols + HISTORY;
     memcpy(frame, self->known, cells * BXP_CELL * sizeof *frame);
     bxp_place_header(header, self->known, frame);
-    for (size_t done = 0, run; done < vectors; done += run) {
-        run = BXP_MIN(bxp_payload_run(done), vectors - done);
-        memcpy(frame + bxp_payload_position(done), symbols + done, run * sizeof *frame);
-    }
+    if (shape->differential)
+        memcpy(frame + BXP_TRAINING_SYMBOLS, symbols, vectors * sizeof *frame);
+    else
+        place_among_pilots(symbols, vectors, frame);
     send(self, cells * BXP_CELL, output);
     output->starts_burst = self->last_cells == 0;
     self->last_cells = cells;
@@ -65,7 +73,7 @@ static void destroy(bxp_waveform_sender *base)
 bxp_waveform_sender *bxp_carrier_modulator_create(const bxp_waveform_settings *settings,
                                                   bxp_error *error)
 {
-    const size_t cells = bxp_frame_cells(settings->max_vectors);
+    const size_t cells = bxp_frame_cells(settings->max_vectors, true);
     const size_t longest = cells * BXP_CELL + BXP_PULSE_REACH + bxp_tail_symbols(cells);
     bxp_pool pool = {0};
     modulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);

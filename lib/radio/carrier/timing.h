@@ -1,4 +1,5 @@
-/* Measures the drift of the sample clock across one frame, from the payload's pilots. */
+/* Measures the drift of the sample clock across one frame, from the payload's pilots or, where it
+ * has none, from its envelope. */
 #ifndef BOXPLUS_RADIO_TIMING_H
 #define BOXPLUS_RADIO_TIMING_H
 
@@ -9,7 +10,7 @@
 /* Symbol k is centred on sample 2 k + delay + drift k. */
 typedef struct bxp_timing {
     double delay, drift;
-    /* What the pilots alone say of the drift, without the pull towards 0, and the inverse of its
+    /* What the payload alone says of the drift, without the pull towards 0, and the inverse of its
      * variance. */
     double unbiased_drift, drift_weight;
 } bxp_timing;
@@ -24,6 +25,11 @@ typedef struct bxp_timing_input {
 
 /* The equaliser was designed on the frame's preamble and header. */
 bxp_timing bxp_timing_measure(bxp_equaliser *equaliser, const bxp_timing_input *input);
+
+/* The same without pilots, and so without `known` or `turn`. It overwrites `scratch`, which has
+ * room for the frame's symbols. */
+bxp_timing bxp_timing_measure_blind(bxp_equaliser *equaliser, const bxp_timing_input *input,
+                                    bxp_planar scratch);
 
 static inline double bxp_timing_delay(const bxp_timing *timing, double position)
 {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "radio/carrier/squaring.h"
+#include "radio/carrier/wander.h"
 
 enum {
     SAMPLES = 2 * BXP_TRAINING_SYMBOLS,
@@ -181,13 +182,11 @@ static float complex residual_dc(bxp_training *training, bxp_planar samples,
     return sum * (1.0F / COUNT);
 }
 
-float complex bxp_training_learn(bxp_training *training, bxp_equaliser *equaliser,
-                                 bxp_planar samples, double turn)
+/* `symbols` are those sent times the tracked gain and phase, so the echoes need only be steady. */
+static float complex learn(bxp_training *training, bxp_equaliser *equaliser, bxp_planar samples,
+                           double turn)
 {
-    /* The reference carries the tracked gain and phase, so the echoes need only be steady. */
-    const bxp_tracker *tracker = &training->tracker;
-    const bxp_dsp *dsp = tracker->dsp;
-    dsp->scale_cells(training->sent_planar, tracker->gains, BXP_TRAINING_CELLS, training->symbols);
+    const bxp_dsp *dsp = training->pulse->dsp;
     shape(training, BXP_TRAINING_SYMBOLS, training->reference);
 
     bxp_echoes echoes;
@@ -197,4 +196,37 @@ float complex bxp_training_learn(bxp_training *training, bxp_equaliser *equalise
     echoes.noise = (echoes.noise - bxp_power(dc)) * SAMPLES / power;
     bxp_equaliser_design(equaliser, &echoes);
     return dc;
+}
+
+float complex bxp_training_learn(bxp_training *training, bxp_equaliser *equaliser,
+                                 bxp_planar samples, double turn)
+{
+    const bxp_tracker *tracker = &training->tracker;
+    tracker->dsp->scale_cells(training->sent_planar, tracker->gains, BXP_TRAINING_CELLS,
+                              training->symbols);
+    return learn(training, equaliser, samples, turn);
+}
+
+static double follow_gain(bxp_training *training)
+{
+    float complex signs[BXP_TRAINING_SYMBOLS], *symbols = training->symbols;
+    for (int i = 0; i < BXP_TRAINING_SYMBOLS; i++)
+        signs[i] =
+            bxp_times_conjugate(bxp_planar_get(training->tracker.symbols, i), training->sent[i]);
+    const double turn = bxp_follow_wandering_gain(signs, symbols);
+    for (int i = 0; i < BXP_TRAINING_SYMBOLS; i++)
+        symbols[i] = bxp_times(symbols[i], training->sent[i]);
+    return turn;
+}
+
+/* On the chirp, the header's equaliser may have taken the wander for echoes, or the echoes may pass
+ * for wander. A second round starts from an equaliser that knows better. */
+float complex bxp_training_learn_wandering(bxp_training *training, bxp_equaliser *equaliser,
+                                           bxp_planar samples, double turn, double *turn_left)
+{
+    follow_gain(training);
+    learn(training, equaliser, samples, turn);
+    equalise(training, equaliser, samples, 0);
+    *turn_left = follow_gain(training) / 2;
+    return learn(training, equaliser, samples, turn);
 }

@@ -31,4 +31,9 @@ bool bxp_training_read_header(bxp_training *training, bxp_equaliser *equaliser, 
 float complex bxp_training_learn(bxp_training *training, bxp_equaliser *equaliser,
                                  bxp_planar samples, double turn);
 
+/* The same where the gain may change within a cell. `turn_left` gets the carrier offset that is
+ * still in the samples, in radians each. */
+float complex bxp_training_learn_wandering(bxp_training *training, bxp_equaliser *equaliser,
+                                           bxp_planar samples, double turn, double *turn_left);
+
 #endif

@@ -13,6 +13,7 @@ struct bxp_formats {
     bxp_link_settings settings; /* only the detector, decoder and antennas stay valid */
     unsigned transmit_antennas, receive_antennas;
     char antennas[24];
+    bool detects_differential; /* the settings' detector is for those modes, and not the others */
     bxp_payload_coder *custom;
     bxp_payload_coder *named[KEPT]; /* the latest first */
 };
@@ -37,8 +38,11 @@ static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_
         place++;
     if (!named[place] || bxp_payload_format(named[place]) != format) {
         bxp_payload_coder_destroy(named[place]);
+        bxp_link_settings settings = formats->settings;
+        if (bxp_is_differential(mode->mode.modulation) != formats->detects_differential)
+            settings.detector = NULL;
         named[place] =
-            bxp_payload_coder_for_mode(mode, format & BXP_FORMAT_SHORT, &formats->settings, error);
+            bxp_payload_coder_for_mode(mode, format & BXP_FORMAT_SHORT, &settings, error);
     }
     bxp_payload_coder *coder = named[place];
     for (; coder && place > 0; place--) {
@@ -67,6 +71,21 @@ static bxp_status settle_antennas(bxp_formats *formats, unsigned given, bxp_erro
     return BXP_OK;
 }
 
+/* Goes by the name alone, so that a bad key is blamed on the right kind of link. */
+static bool suits_differential(const char *spec)
+{
+    char name[32];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(spec, ":"), spec);
+    bxp_detector_settings settings;
+    bxp_detector_defaults(&settings, sizeof settings);
+    settings.detector = name;
+    settings.modulation = "de-qpsk";
+    bxp_detector *detector = bxp_detector_create(&settings, NULL);
+    const bool suits = *name && detector;
+    bxp_detector_destroy(detector);
+    return suits;
+}
+
 static bxp_status set_up(bxp_formats *formats, const bxp_rx_settings *given, bxp_error *error)
 {
     bxp_link_settings *settings = &formats->settings;
@@ -82,8 +101,11 @@ static bxp_status set_up(bxp_formats *formats, const bxp_rx_settings *given, bxp
     settings->decoder = keep_text(&formats->pool, settings->decoder);
     if (formats->pool.failed)
         return bxp_fail_memory(error);
+    formats->detects_differential = settings->detector && suits_differential(settings->detector);
     /* Making the default mode now checks the settings, and spares its first frame the wait. */
-    const bxp_air_mode *mode = bxp_mode_named(NULL, formats->transmit_antennas, NULL);
+    const bxp_air_mode *mode =
+        bxp_mode_named(formats->detects_differential ? BXP_DEFAULT_DIFFERENTIAL_MODE : NULL,
+                       formats->transmit_antennas, NULL);
     return !mode || find_named(formats, mode->number, error) ? BXP_OK : BXP_ERROR_INVALID;
 }
 

@@ -12,6 +12,11 @@
     {                                                                                              \
         modulation "-" rate, modulation, CODE(k, rate), "1x1", bits, esn0_db                       \
     }
+#define DIFFERENTIAL_CODE(keys) "named:de-low-floor," keys
+#define DIFFERENTIAL_MODE(modulation, bits, esn0_db)                                               \
+    {                                                                                              \
+        modulation "-1/2", modulation, DIFFERENTIAL_CODE("n=16384,z=128"), "1x1", bits, esn0_db    \
+    }
 #define MIMO_MODE(antennas, modulation, k, rate, bits, esn0_db)                                    \
     {                                                                                              \
         antennas "-" modulation "-" rate, modulation, CODE(k, rate), antennas, bits, esn0_db       \
@@ -35,6 +40,11 @@ static const bxp_air_mode modes[] = {
     {MODE("64qam", 24576, "5/6", 5, 16.9), 13, "64qam", CODE(2048, "2/3")},
     {MODE("256qam", 32768, "3/4", 6, 20.2), 14, "64qam", CODE(2048, "3/4")},
     {MODE("256qam", 32768, "7/8", 7, 23.2), 15, "256qam", CODE(2048, "3/4")},
+
+    /* Without pilots. */
+    {DIFFERENTIAL_MODE("de-bpsk", 0.5, -0.7), 16, "de-bpsk",
+     DIFFERENTIAL_CODE("n=3072,z=32,rate=1/3")},
+    {DIFFERENTIAL_MODE("de-qpsk", 1, 2.5), 17, "de-bpsk", DIFFERENTIAL_CODE("n=2048,z=32")},
 
     /* Each long codeword fills 32 OFDM symbols. tools/ofdm_thresholds.py measures the Es/N0. */
     {MIMO_MODE("2x2", "qpsk", 12288, "1/2", 2, 4), 64, "qpsk", CODE(1024, "1/3")},
@@ -101,6 +111,11 @@ const bxp_air_mode *bxp_mode_numbered(unsigned number)
         if (modes[i].number == number)
             return &modes[i];
     return NULL;
+}
+
+bool bxp_is_differential(const char *modulation)
+{
+    return modulation && strncasecmp(modulation, "de-", 3) == 0;
 }
 
 unsigned bxp_modulation_number(const char *name)

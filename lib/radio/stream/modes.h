@@ -7,6 +7,8 @@
 /* No mode's payload has more channel uses, or more symbols on all its antennas. */
 enum { BXP_MODE_MAX_VECTORS = 17000, BXP_MODE_MAX_SYMBOLS = 4 * 6144 };
 
+#define BXP_DEFAULT_DIFFERENTIAL_MODE "de-qpsk-1/2"
+
 typedef struct bxp_air_mode {
     bxp_mode mode;
     unsigned number; /* in the header */
@@ -22,6 +24,8 @@ unsigned bxp_mode_antennas(const bxp_air_mode *mode); /* that send */
 
 /* NULL if this release has no such mode. */
 const bxp_air_mode *bxp_mode_numbered(unsigned number);
+
+bool bxp_is_differential(const char *modulation); /* which may be NULL */
 
 /* The number that stands for a custom link's modulation in the header, and its name back; the
  * name is NULL if this release does not know the number. */

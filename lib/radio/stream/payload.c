@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <zlib.h>
 
 #include "core/bits.h"
@@ -10,6 +11,7 @@
 #include "core/memory.h"
 #include "core/sized.h"
 #include "link/link.h"
+#include "modulation/differential.h"
 #include "radio/whitening.h"
 
 enum {
@@ -27,8 +29,9 @@ struct bxp_payload_coder {
     bxp_link *link;
     uint32_t format;
     const char *mode_name;
-    size_t bits, vectors; /* of a codeword */
-    unsigned antennas;    /* that send */
+    size_t bits, vectors;                 /* of a codeword */
+    unsigned antennas;                    /* that send */
+    const bxp_differential *differential; /* NULL for other modulations */
     size_t capacity;
     unsigned iterations;
     uint8_t *block, *information; /* the same data, packed and a bit to a byte */
@@ -70,6 +73,7 @@ static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *
     coder->bits = bxp_link_information_bits(coder->link);
     coder->vectors = bxp_link_vectors(coder->link);
     coder->antennas = bxp_link_transmit_antennas(coder->link);
+    coder->differential = bxp_differential_of(coder->link->modulator);
     if (coder->bits == 0)
         return bxp_fail(error, BXP_ERROR_INVALID, "the code carries no information bits");
     codewords = codewords ? codewords : custom_codewords(coder);
@@ -87,6 +91,17 @@ static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *
     return coder->pool.failed ? bxp_fail_memory(error) : BXP_OK;
 }
 
+/* No waveform promises a differential payload its phase. The detector allows for as much phase
+ * noise as the constellation can bear. */
+static const char *default_detector(const char *modulation)
+{
+    if (!bxp_is_differential(modulation))
+        return NULL;
+    const bool is_dense =
+        strcasecmp(modulation, "de-bpsk") != 0 && strcasecmp(modulation, "de-qpsk") != 0;
+    return is_dense ? "markov:phase-noise=3" : "markov:phase-noise=10";
+}
+
 static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codewords,
                                  bxp_error *error)
 {
@@ -96,7 +111,10 @@ static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codew
         return NULL;
     }
     coder->iterations = settings->iterations;
-    coder->link = bxp_link_create(settings, error);
+    bxp_link_settings link = *settings;
+    if (!link.detector && !link.channel && !link.custom_detector)
+        link.detector = default_detector(link.modulation);
+    coder->link = bxp_link_create(&link, error);
     if (coder->link && set_up(coder, codewords, error) == BXP_OK)
         return coder;
     bxp_payload_coder_destroy(coder);
@@ -170,13 +188,27 @@ size_t bxp_payload_vectors(const bxp_payload_coder *coder, size_t length)
     return codewords_for(coder, length) * coder->vectors;
 }
 
+static float energy_variance(const bxp_differential *encoder)
+{
+    float sum = 0;
+    for (unsigned i = 0; i < 1U << encoder->bits; i++) {
+        const bxp_cf32 point = encoder->points[i];
+        const float excess = point.re * point.re + point.im * point.im - 1;
+        sum += excess * excess;
+    }
+    return sum / (float)(1U << encoder->bits);
+}
+
 bxp_payload_shape bxp_payload_shape_of(const bxp_payload_coder *coder, size_t length)
 {
     const size_t block = coder->link->modulator->block_vectors;
     const bool is_space_time = coder->antennas > 1 && block <= BXP_MAX_BLOCK_VECTORS;
     return (bxp_payload_shape){.vectors = bxp_payload_vectors(coder, length),
                                .antennas = coder->antennas,
-                               .block = is_space_time ? block : 1};
+                               .block = is_space_time ? block : 1,
+                               .differential = coder->differential != NULL,
+                               .energy_variance =
+                                   coder->differential ? energy_variance(coder->differential) : 0};
 }
 
 void bxp_payload_size_waveform(const bxp_payload_coder *custom, bxp_waveform_settings *waveform)
@@ -209,14 +241,16 @@ void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, cons
 }
 
 /* A codeword that resists has the channel estimated again from the decoder's soft symbols, between
- * equal shares of its iterations. */
+ * equal shares of its iterations. Differential symbols are no use for that until all are sure. */
 static bxp_frame_result decode_codeword(bxp_payload_coder *coder, bxp_received_frame *frame,
                                         size_t index)
 {
     const size_t first = index * coder->vectors;
     uint8_t *information = coder->information + index * coder->bits;
     const unsigned share =
-        BXP_MAX((unsigned)bxp_divide_up(coder->iterations, REFINEMENTS + 1), LEAST_ITERATIONS);
+        coder->differential ? coder->iterations
+                            : BXP_MAX((unsigned)bxp_divide_up(coder->iterations, REFINEMENTS + 1),
+                                      LEAST_ITERATIONS);
     bxp_frame_result result = {0};
     for (unsigned spent = 0; spent < coder->iterations && !result.converged; spent += share) {
         if (spent > 0) {
