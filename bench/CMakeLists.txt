@@ -4,6 +4,11 @@ if(NOT BOXPLUS_TESTS)
 endif()
 add_custom_target(benchmarks)
 
+# Not a peer: it measures the OFDM modem's loss, for docs/ofdm.md.
+add_executable(ofdm_loss ofdm_loss.c)
+boxplus_configure_target(ofdm_loss)
+target_link_libraries(ofdm_loss PRIVATE boxplus_objects)
+
 function(add_peers pattern library)
   find_library(PEER_${library} ${library})
   if(NOT PEER_${library})

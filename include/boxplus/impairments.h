@@ -1,5 +1,8 @@
 /* A radio channel for IQ streams: echoes, clock and carrier offsets, phase noise, noise, gain
- * and DC offset, in that order. The output does not depend on how the input is cut. */
+ * and DC offset, in that order. The output does not depend on how the input is cut.
+ *
+ * With several antennas, IQ is interleaved sample by sample and counts are in samples on each.
+ * They share the clock and the carrier, and each has noise of its own, of one variance. */
 #ifndef BOXPLUS_IMPAIRMENTS_H
 #define BOXPLUS_IMPAIRMENTS_H
 
@@ -26,12 +29,31 @@ typedef struct bxp_impairments_settings {
     bxp_cf32 dc_offset;
     size_t delay;  /* samples of noise alone before the signal */
     uint64_t seed; /* default 1 */
+
+    const char *antennas; /* transmit x receive; NULL takes the matrix's, or else "1x1" */
+    /* As in bxp_tx_settings. For OFDM, Es/N0 is that of a subcarrier, from all transmit antennas
+     * together and averaged over the receive antennas; the symbol rate is the subcarrier spacing.
+     */
+    const char *waveform;
+    /* A row of gains for each receive antenna, such as "1,0.3j;-0.2,1". By default antennas hear
+     * their namesakes, taken in rotation; under `multipath` all hear all. */
+    const char *matrix;
+    /* The number of Rayleigh taps, one a sample and 13 dB down by their end, that `seed` draws for
+     * each pair of antennas. They hold still. Taps, matrix and multipath act in series, and are
+     * scaled together so that the average receive antenna gets the power of a transmit antenna. */
+    size_t multipath;
+    /* Lists such as "0,3", with a number for each receive antenna: its delay in whole samples, its
+     * phase, and a gain for its signal and noise alike. */
+    const char *skews, *phases_degrees, *gains_db;
 } bxp_impairments_settings;
 
 BXP_API void bxp_impairments_defaults(bxp_impairments_settings *settings, size_t size);
 BXP_API bxp_impairments *bxp_impairments_create(const bxp_impairments_settings *settings,
                                                 bxp_error *error);
 BXP_API void bxp_impairments_destroy(bxp_impairments *impairments);
+
+BXP_API unsigned bxp_impairments_input_antennas(const bxp_impairments *impairments);
+BXP_API unsigned bxp_impairments_output_antennas(const bxp_impairments *impairments);
 
 /* Takes as many of `count` samples as there is room for, and gives how many it took. */
 BXP_API size_t bxp_impairments_write(bxp_impairments *impairments, const bxp_cf32 *samples,

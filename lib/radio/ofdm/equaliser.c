@@ -1,7 +1,7 @@
 #include "radio/ofdm/equaliser.h"
 
 /* Each row is that of H^H H + I, and then that of H^H. */
-typedef double complex equations[BXP_OFDM_MAX_ANTENNAS][2 * BXP_OFDM_MAX_ANTENNAS];
+typedef double complex equations[BXP_MAX_ANTENNAS][2 * BXP_MAX_ANTENNAS];
 
 /* C's own product is slower, because it looks after infinities. */
 static double complex times(double complex a, double complex b)

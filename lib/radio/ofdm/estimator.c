@@ -5,7 +5,7 @@
 void bxp_ofdm_estimator_init(bxp_ofdm_estimator *estimator, unsigned receive_antennas,
                              bxp_pool *pool)
 {
-    const size_t pairs = (size_t)receive_antennas * BXP_OFDM_MAX_ANTENNAS;
+    const size_t pairs = (size_t)receive_antennas * BXP_MAX_ANTENNAS;
     estimator->trained = bxp_pool_allocate(pool, pairs, sizeof(bxp_ofdm_row));
     estimator->responses = bxp_pool_allocate(pool, pairs, sizeof(bxp_ofdm_row));
     estimator->steps = bxp_pool_allocate(pool, pairs, sizeof(bxp_ofdm_row));
@@ -57,8 +57,8 @@ void bxp_ofdm_estimator_train(bxp_ofdm_estimator *estimator, bxp_ofdm_grid *grid
 
 /* What the refinement keeps for each sender and slot. */
 typedef struct sender_sums {
-    float gains[BXP_OFDM_MAX_ANTENNAS][BXP_OFDM_DATA]; /* received energy over noise */
-    float energies[BXP_OFDM_MAX_ANTENNAS][BXP_OFDM_DATA];
+    float gains[BXP_MAX_ANTENNAS][BXP_OFDM_DATA]; /* received energy over noise */
+    float energies[BXP_MAX_ANTENNAS][BXP_OFDM_DATA];
 } sender_sums;
 
 static void start_sums(bxp_ofdm_estimator *estimator, const bxp_ofdm_grid *grid, sender_sums *sums)

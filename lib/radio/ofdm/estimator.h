@@ -4,15 +4,15 @@
 
 #include "radio/ofdm/grid.h"
 
-enum { BXP_OFDM_MAX_PAIRS = BXP_OFDM_MAX_ANTENNAS * BXP_OFDM_MAX_ANTENNAS };
+enum { BXP_OFDM_MAX_PAIRS = BXP_MAX_ANTENNAS * BXP_MAX_ANTENNAS };
 
 /* Rows run receive antenna by receive antenna, then by transmit antenna. */
 typedef struct bxp_ofdm_estimator {
     bxp_payload_shape shape;
-    bxp_ofdm_row *trained;               /* the training's least-squares responses */
-    bxp_ofdm_row *responses;             /* the best so far */
-    bxp_ofdm_row *steps;                 /* toward better ones */
-    float errors[BXP_OFDM_MAX_ANTENNAS]; /* the variance that their errors add to a sample */
+    bxp_ofdm_row *trained;          /* the training's least-squares responses */
+    bxp_ofdm_row *responses;        /* the best so far */
+    bxp_ofdm_row *steps;            /* toward better ones */
+    float errors[BXP_MAX_ANTENNAS]; /* the variance that their errors add to a sample */
 } bxp_ofdm_estimator;
 
 /* A failure is marked in `pool`. */

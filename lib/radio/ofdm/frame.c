@@ -50,7 +50,7 @@ static void arrange_symbol(bxp_ofdm_frame *frame, size_t payload_symbol, const f
 
 static void arrange(bxp_ofdm_frame *frame)
 {
-    float scales[BXP_OFDM_MAX_ANTENNAS];
+    float scales[BXP_MAX_ANTENNAS];
     whiten_matrices(frame, scales);
     const size_t first_payload = bxp_ofdm_first_payload_symbol(frame->estimator.shape.antennas);
     for (size_t i = 0; first_payload + i < frame->grid.symbols; i++)
@@ -139,7 +139,7 @@ static bool allocate(bxp_ofdm_frame *frame, const bxp_ofdm_input *input,
     bxp_ofdm_grid_init(&frame->grid, input, bxp_ofdm_most_symbols(settings), pool);
     bxp_ofdm_estimator_init(&frame->estimator, input->antennas, pool);
     frame->slot_matrices =
-        bxp_pool_allocate(pool, antennas * BXP_OFDM_MAX_ANTENNAS * BXP_OFDM_DATA, size);
+        bxp_pool_allocate(pool, antennas * BXP_MAX_ANTENNAS * BXP_OFDM_DATA, size);
     frame->samples = bxp_pool_allocate(pool, antennas * settings->max_vectors, size);
     frame->matrices = bxp_pool_allocate(pool, antennas * settings->max_symbols, size);
     frame->equalised = bxp_pool_allocate(pool, settings->max_symbols, size);

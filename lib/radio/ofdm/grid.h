@@ -24,8 +24,8 @@ typedef struct bxp_ofdm_grid {
      * so have the clock's drift and the symbol's phase. */
     bxp_ofdm_row *rows;
     /* The channel that the head and the pilots meet, from all transmit antennas together. */
-    bxp_ofdm_row common[BXP_OFDM_MAX_ANTENNAS];
-    float noise[BXP_OFDM_MAX_ANTENNAS]; /* of a subcarrier */
+    bxp_ofdm_row common[BXP_MAX_ANTENNAS];
+    float noise[BXP_MAX_ANTENNAS]; /* of a subcarrier */
 
     double drift, drift_weight; /* in samples a symbol; the weight is 1 over its variance */
     double turn;                /* of the phase, in radians a symbol */

@@ -121,7 +121,7 @@ bool bxp_ofdm_head_read(bxp_ofdm_head *head, bxp_ofdm_input *input, bxp_ofdm_loc
         bxp_ofdm_strip(head->rows[symbol], antennas, bxp_ofdm_known(layout, symbol), 0,
                        BXP_OFDM_USED);
     }
-    float powers[BXP_OFDM_MAX_ANTENNAS], llrs[BXP_HEADER_SENT_BITS] = {0};
+    float powers[BXP_MAX_ANTENNAS], llrs[BXP_HEADER_SENT_BITS] = {0};
     for (unsigned antenna = 0; antenna < antennas; antenna++)
         powers[antenna] = estimate_antenna(head, antenna);
     bxp_ofdm_row matched[BXP_OFDM_HEAD];

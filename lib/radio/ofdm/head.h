@@ -9,9 +9,9 @@
 typedef struct bxp_ofdm_head {
     bxp_header_decoder decoder;
     bxp_ofdm_denoiser denoiser;
-    bxp_ofdm_row rows[BXP_OFDM_HEAD][BXP_OFDM_MAX_ANTENNAS];
-    bxp_ofdm_row channels[BXP_OFDM_MAX_ANTENNAS]; /* from all transmit antennas together */
-    float noise[BXP_OFDM_MAX_ANTENNAS];           /* of a subcarrier */
+    bxp_ofdm_row rows[BXP_OFDM_HEAD][BXP_MAX_ANTENNAS];
+    bxp_ofdm_row channels[BXP_MAX_ANTENNAS]; /* from all transmit antennas together */
+    float noise[BXP_MAX_ANTENNAS];           /* of a subcarrier */
     /* Once a header has been read. */
     bxp_ofdm_row sent[BXP_OFDM_HEAD];
     float snr;

@@ -10,15 +10,15 @@
 typedef struct bxp_ofdm_lock {
     /* The position of the chirp's window. Paths then have delays of 0 to BXP_OFDM_PREFIX. */
     int64_t start;
-    double turn;                             /* carrier offset in radians a sample */
-    bxp_mixer levels[BXP_OFDM_MAX_ANTENNAS]; /* each antenna's DC offset and scale */
+    double turn;                        /* carrier offset in radians a sample */
+    bxp_mixer levels[BXP_MAX_ANTENNAS]; /* each antenna's DC offset and scale */
 } bxp_ofdm_lock;
 
 typedef struct bxp_ofdm_input {
     const bxp_dsp *dsp;
     bxp_ofdm_layout layout;
     unsigned antennas;
-    bxp_intake intakes[BXP_OFDM_MAX_ANTENNAS]; /* in step, so the first speaks for all */
+    bxp_intake intakes[BXP_MAX_ANTENNAS]; /* in step, so the first speaks for all */
     float complex *one_antenna;
     bxp_planar mixed;
     bxp_fft fft;

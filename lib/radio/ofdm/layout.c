@@ -97,6 +97,6 @@ size_t bxp_ofdm_symbols(const bxp_payload_shape *shape)
 
 size_t bxp_ofdm_most_symbols(const bxp_waveform_settings *settings)
 {
-    return bxp_ofdm_first_payload_symbol(BXP_OFDM_MAX_ANTENNAS) +
-           settings->max_vectors / BXP_OFDM_DATA + BXP_MAX_BLOCK_VECTORS;
+    return bxp_ofdm_first_payload_symbol(BXP_MAX_ANTENNAS) + settings->max_vectors / BXP_OFDM_DATA +
+           BXP_MAX_BLOCK_VECTORS;
 }

@@ -3,11 +3,12 @@
 #ifndef BOXPLUS_RADIO_OFDM_LAYOUT_H
 #define BOXPLUS_RADIO_OFDM_LAYOUT_H
 
+#include "core/antennas.h"
 #include "radio/dsp/dsp.h"
 #include "radio/waveform.h"
 
 enum {
-    BXP_OFDM_SIZE = 256,
+    BXP_OFDM_SIZE = 2 * BXP_OFDM_BINS_PER_SAMPLE,
     BXP_OFDM_PREFIX = 32,
     BXP_OFDM_RAMP = 8, /* before the prefix, and shared with the symbol before */
     BXP_OFDM_PERIOD = BXP_OFDM_RAMP + BXP_OFDM_PREFIX + BXP_OFDM_SIZE,
@@ -15,8 +16,7 @@ enum {
     /* Subcarriers are kept in slots: the data in their interleaved order, the pilots, and the
      * empty ones beside the centre. */
     BXP_OFDM_DATA = 192,
-    BXP_OFDM_PILOTS = 12,
-    BXP_OFDM_USED = BXP_OFDM_DATA + BXP_OFDM_PILOTS,
+    BXP_OFDM_PILOTS = BXP_OFDM_USED - BXP_OFDM_DATA,
     BXP_OFDM_SLOTS = BXP_OFDM_USED + 4,
 
     /* The head of a frame is the chirp, the reference and two symbols of header. */
@@ -26,7 +26,6 @@ enum {
     BXP_OFDM_HEAD = 4,
 
     BXP_OFDM_KNOWN_PERIOD = 16, /* symbols */
-    BXP_OFDM_MAX_ANTENNAS = 8,
 };
 
 /* One symbol at one antenna. */

@@ -18,7 +18,7 @@ typedef struct modulator {
     float amplitude;
     float *rise;             /* over the ramp */
     float complex *overlaps; /* each antenna's fall from the symbol before */
-    bxp_ofdm_row delays[BXP_OFDM_MAX_ANTENNAS], head[BXP_OFDM_HEAD];
+    bxp_ofdm_row delays[BXP_MAX_ANTENNAS], head[BXP_OFDM_HEAD];
     float complex *samples;
     size_t last_symbols; /* of the burst's latest frame; 0 between bursts */
 } modulator;

@@ -29,7 +29,7 @@ static const float tone_limit = 4;
 static const float weakest_path = 2e-3F; /* that bears on the timing, beside the strongest */
 
 /* The share of each antenna's energy at each delay. */
-typedef float profiles[BXP_OFDM_MAX_ANTENNAS][DELAYS];
+typedef float profiles[BXP_MAX_ANTENNAS][DELAYS];
 
 static void make_templates(bxp_ofdm_search *search)
 {
@@ -159,7 +159,7 @@ static void join_symbols(bxp_ofdm_search *search, size_t window, bxp_ofdm_lock *
                          profiles shares)
 {
     const unsigned antennas = search->input->antennas;
-    float complex responses[BXP_OFDM_MAX_ANTENNAS][BXP_OFDM_HEADER][DELAYS], turn = 0;
+    float complex responses[BXP_MAX_ANTENNAS][BXP_OFDM_HEADER][DELAYS], turn = 0;
     for (unsigned antenna = 0; antenna < antennas; antenna++) {
         float complex(*response)[DELAYS] = responses[antenna];
         for (int symbol = 0; symbol < BXP_OFDM_HEADER; symbol++) {

@@ -17,9 +17,11 @@
     {                                                                                              \
         modulation "-1/2", modulation, DIFFERENTIAL_CODE("n=16384,z=128"), "1x1", bits, esn0_db    \
     }
-#define MIMO_MODE(antennas, modulation, k, rate, bits, esn0_db)                                    \
+#define PROFILE(z, p, d2, dp) ",z=" #z ",p=" #p ",d1=3,d2=" #d2 ",dp=" #dp
+#define MIMO_MODE(antennas, modulation, k, rate, profile, bits, esn0_db)                           \
     {                                                                                              \
-        antennas "-" modulation "-" rate, modulation, CODE(k, rate), antennas, bits, esn0_db       \
+        antennas "-" modulation "-" rate, modulation, CODE(k, rate) profile, antennas, bits,       \
+            esn0_db                                                                                \
     }
 
 /* Dense constellations take longer codes, so that the header stays a small part of the frame.
@@ -46,19 +48,29 @@ static const bxp_air_mode modes[] = {
      DIFFERENTIAL_CODE("n=3072,z=32,rate=1/3")},
     {DIFFERENTIAL_MODE("de-qpsk", 1, 2.5), 17, "de-bpsk", DIFFERENTIAL_CODE("n=2048,z=32")},
 
-    /* Each long codeword fills 32 OFDM symbols. tools/ofdm_thresholds.py measures the Es/N0. */
-    {MIMO_MODE("2x2", "qpsk", 12288, "1/2", 2, 4), 64, "qpsk", CODE(1024, "1/3")},
-    {MIMO_MODE("2x2", "qpsk", 18432, "3/4", 3, 8), 65, "qpsk", CODE(2048, "2/3")},
-    {MIMO_MODE("2x2", "16qam", 24576, "1/2", 4, 10), 66, "16qam", CODE(2048, "1/3")},
-    {MIMO_MODE("2x2", "16qam", 36864, "3/4", 6, 15), 67, "16qam", CODE(2048, "2/3")},
-    {MIMO_MODE("2x2", "64qam", 49152, "2/3", 8, 20), 68, "64qam", CODE(2048, "1/2")},
-    {MIMO_MODE("3x3", "qpsk", 18432, "1/2", 3, 4), 80, "qpsk", CODE(1024, "1/3")},
-    {MIMO_MODE("3x3", "16qam", 36864, "1/2", 6, 10), 81, "16qam", CODE(2048, "1/3")},
-    {MIMO_MODE("4x4", "qpsk", 24576, "1/2", 4, 4), 96, "qpsk", CODE(2048, "1/3")},
-    {MIMO_MODE("4x4", "qpsk", 36864, "3/4", 6, 8), 97, "qpsk", CODE(2048, "2/3")},
-    {MIMO_MODE("4x4", "16qam", 49152, "1/2", 8, 10), 98, "16qam", CODE(2048, "1/3")},
-    {MIMO_MODE("4x4", "16qam", 73728, "3/4", 12, 16), 99, "16qam", CODE(2048, "2/3")},
-    {MIMO_MODE("4x4", "64qam", 98304, "2/3", 16, 21), 100, "64qam", CODE(2048, "1/2")},
+    /* Each long codeword fills 32 OFDM symbols. A detector that gains from feedback wants a profile
+     * of lower degree than the tuned family's. bench/ofdm_loss.c measures the Es/N0. */
+    {MIMO_MODE("2x2", "qpsk", 12288, "1/2", PROFILE(64, 0.031, 5, 28), 2, 4), 64, "qpsk",
+     CODE(1024, "1/3")},
+    {MIMO_MODE("2x2", "qpsk", 18432, "3/4", "", 3, 8), 65, "qpsk", CODE(2048, "2/3")},
+    {MIMO_MODE("2x2", "16qam", 24576, "1/2", PROFILE(128, 0.047, 4, 20), 4, 10), 66, "16qam",
+     CODE(2048, "1/3")},
+    {MIMO_MODE("2x2", "16qam", 36864, "3/4", PROFILE(128, 0.042, 3, 16), 6, 15), 67, "16qam",
+     CODE(2048, "2/3")},
+    {MIMO_MODE("2x2", "64qam", 49152, "2/3", "", 8, 20), 68, "64qam", CODE(2048, "1/2")},
+    {MIMO_MODE("3x3", "qpsk", 18432, "1/2", PROFILE(64, 0.031, 5, 28), 3, 4), 80, "qpsk",
+     CODE(1024, "1/3")},
+    {MIMO_MODE("3x3", "16qam", 36864, "1/2", PROFILE(128, 0.031, 4, 30), 6, 10), 81, "16qam",
+     CODE(2048, "1/3")},
+    {MIMO_MODE("4x4", "qpsk", 24576, "1/2", PROFILE(128, 0.031, 5, 20), 4, 4), 96, "qpsk",
+     CODE(2048, "1/3")},
+    {MIMO_MODE("4x4", "qpsk", 36864, "3/4", "", 6, 8), 97, "qpsk", CODE(2048, "2/3")},
+    {MIMO_MODE("4x4", "16qam", 49152, "1/2", PROFILE(128, 0.031, 4, 30), 8, 10), 98, "16qam",
+     CODE(2048, "1/3")},
+    {MIMO_MODE("4x4", "16qam", 73728, "3/4", PROFILE(128, 0.028, 3, 20), 12, 16), 99, "16qam",
+     CODE(2048, "2/3")},
+    {MIMO_MODE("4x4", "64qam", 98304, "2/3", PROFILE(128, 0.021, 4, 24), 16, 21), 100, "64qam",
+     CODE(2048, "1/2")},
 };
 
 static const char *const modulations[] = {"bpsk",   "qpsk",    "8psk",    "16qam",   "64qam",
