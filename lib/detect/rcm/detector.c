@@ -5,6 +5,7 @@
 
 #include "core/cf32.h"
 #include "core/error.h"
+#include "core/simd.h"
 #include "detect/detector.h"
 #include "detect/rcm/check.h"
 #include "detect/trellis/intake.h"
@@ -138,14 +139,22 @@ static bool is_in_doubt(const rcm_detector *self)
     return errors > self->doubt;
 }
 
+/* `llrs` and `sums` are padded to whole vectors. */
+static void add_priors(const float *llrs, float sign, const float *priors, size_t count,
+                       float *sums)
+{
+    for (size_t i = 0; i < count; i += VF_LANES) {
+        const vf32 prior = priors ? vf_load_first(priors + i, count - i) : vf_splat(0);
+        const vf32 sum = vf_load(llrs + i) + sign * vf_clip(prior, PRIOR_LIMIT);
+        vf_store(sums + i, vf_clip(sum, BXP_LLR_LIMIT));
+    }
+}
+
 static void run(bxp_detector *detector, const float *priors, float *extrinsic)
 {
     rcm_detector *self = detector->state;
     const bxp_rcm *rcm = self->rcm;
-    for (size_t bit = 0; bit < rcm->k; bit++) {
-        extrinsic[bit] = priors ? clip(priors[bit], PRIOR_LIMIT) : 0;
-        self->totals[bit] = self->beliefs[bit] + extrinsic[bit];
-    }
+    add_priors(self->beliefs, 1, priors, rcm->k, self->totals);
     const size_t parities = BXP_MIN(self->reals, rcm->parities), rows = self->reals - parities;
     for (size_t first = 0, count; first < rows; first += count) {
         count = BXP_MIN(rcm->layer_rows - first % rcm->layer_rows, rows - first);
@@ -153,9 +162,8 @@ static void run(bxp_detector *detector, const float *priors, float *extrinsic)
         update_rows(self, first, count);
     }
     detector->in_doubt = is_in_doubt(self);
-    for (size_t bit = 0; bit < rcm->k; bit++)
-        extrinsic[bit] = self->beliefs[bit] =
-            clip(self->totals[bit] - extrinsic[bit], BXP_LLR_LIMIT);
+    add_priors(self->totals, -1, priors, rcm->k, self->beliefs);
+    memcpy(extrinsic, self->beliefs, rcm->k * sizeof *extrinsic);
     for (size_t i = 0; i < rcm->parities; i++)
         extrinsic[rcm->k + i] =
             i < parities
