@@ -16,6 +16,7 @@
 enum { MAX_CODES = 64, DENSITY_LEVELS = 256 };
 
 static const double LOWEST_ESN0_DB = -50, PRECISION_DB = 0.002;
+static const double UNCODED_THRESHOLD_DB = 10.53; /* for a BER of 1e-6, as in density evolution */
 
 struct bxp_multilevel {
     bxp_capacity *capacity;
@@ -50,8 +51,18 @@ static bxp_capacity *create_capacity(const bxp_multilevel_settings *given, bxp_e
     return NULL;
 }
 
+static double bpsk_information(double rate, double ebn0_db)
+{
+    return bxp_j(sqrt(8 * rate * pow(10, ebn0_db / 10)));
+}
+
 static bool find_need(bxp_level *entry, double margin_db, bxp_error *error)
 {
+    if (strncasecmp(entry->code, "uncoded:", strlen("uncoded:")) == 0) {
+        entry->rate = 1;
+        entry->needed = bpsk_information(1, UNCODED_THRESHOLD_DB + margin_db);
+        return true;
+    }
     bxp_link_settings link;
     bxp_link_defaults(&link, sizeof link);
     link.code = entry->code;
@@ -64,7 +75,7 @@ static bool find_need(bxp_level *entry, double margin_db, bxp_error *error)
     const bool found = density && bxp_density_threshold(density, 0, &ebn0_db, error) == BXP_OK;
     if (found) {
         entry->rate = bxp_ensemble_rate(bxp_density_ensemble(density));
-        entry->needed = bxp_j(sqrt(8 * entry->rate * pow(10, (ebn0_db + margin_db) / 10)));
+        entry->needed = bpsk_information(entry->rate, ebn0_db + margin_db);
     }
     bxp_density_destroy(density);
     return found;
