@@ -1,5 +1,6 @@
-/* `design exit`, `design ber`, and the method exit of `design threshold`. */
+/* `design exit`, `design ber`, and the methods exit and joint of `design threshold`. */
 #include <math.h>
+#include <string.h>
 
 #include "design/chart.h"
 #include "design/subcommands.h"
@@ -37,7 +38,8 @@ static void subject_release(subject *s)
 static int find_threshold(const subject *s, const analysis_options *options, double *ebn0_db)
 {
     bxp_error error;
-    if (bxp_exit_threshold(s->analysis, s->ensemble, options->link.settings.iterations, ebn0_db,
+    const bool joint = options->settings.method && !strcmp(options->settings.method, "joint");
+    if ((joint ? bxp_exit_joint_threshold : bxp_exit_threshold)(s->analysis, s->ensemble, options->link.settings.iterations, ebn0_db,
                            &error))
         return cli_fail_with(&error);
     return CLI_OK;
@@ -46,7 +48,7 @@ static int find_threshold(const subject *s, const analysis_options *options, dou
 int design_exit_threshold(threshold_request *request)
 {
     if (request->mismatches.count != 1 || request->mismatches.points[0] != 0)
-        return cli_fail(CLI_BAD_USAGE, "the method exit allows no SNR mismatch; use de");
+        return cli_fail(CLI_BAD_USAGE, "the methods exit and joint allow no SNR mismatch; use de");
     subject s;
     double threshold_db;
     int status = subject_create(&s, &request->options, request->samples);

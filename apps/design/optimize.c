@@ -93,7 +93,7 @@ static int report(request *r, bxp_exit *analysis, const bxp_design *design)
     double working_db;
     bxp_ensemble *ensemble = bxp_ensemble_create(design->code, &error);
     if (!ensemble ||
-        bxp_exit_threshold(analysis, ensemble, r->search.iterations, &working_db, &error)) {
+        bxp_exit_joint_threshold(analysis, ensemble, r->search.iterations, &working_db, &error)) {
         bxp_ensemble_destroy(ensemble);
         return design_fail_with(&error);
     }

@@ -54,7 +54,7 @@ static int run_method(threshold_request *request)
             return cli_fail(CLI_BAD_USAGE, "erasures need no Gaussian approximation; use de");
         return print_erasure_threshold(&request->options);
     }
-    if (strcmp(method, "exit") == 0)
+    if (strcmp(method, "exit") == 0 || strcmp(method, "joint") == 0)
         return design_exit_threshold(request);
     bxp_density *density = NULL;
     int status = analysis_options_create(&request->options, &density);
@@ -66,7 +66,7 @@ static int run_method(threshold_request *request)
 
 static bool is_method(const char *name)
 {
-    static const char *const methods[] = {"de", "ga", "ga2", "exit"};
+    static const char *const methods[] = {"de", "ga", "ga2", "exit", "joint"};
     for (size_t i = 0; i < CLI_COUNT_OF(methods); i++)
         if (strcmp(name, methods[i]) == 0)
             return true;
@@ -81,7 +81,7 @@ int design_threshold(int argc, char **argv)
     *method = "de";
     const cli_option options[] = {
         {.more = request.options.table},
-        {"method", "M", "de (default), ga, ga2 or exit", .text = method},
+        {"method", "M", "de (default), ga, ga2, exit or joint", .text = method},
         {"snr-mismatch", "A[:STEP:B]", "the SNR that the receiver assumes, less the true one",
          .text = &mismatches},
         SAMPLES_OPTION(&request.samples),
@@ -90,12 +90,12 @@ int design_threshold(int argc, char **argv)
     cli_parse(
         &(cli_usage){"design threshold [link options] [--channel C] [--method M] [options]",
                      "Gives the least Eb/N0 at which a long code decodes, and its gap to\n"
-                     "capacity. Only the method exit feeds the decoder back to the detector.\n"
+                     "capacity. Only exit and joint feed the decoder back to the detector.\n"
                      "With --channel bec it gives the highest erasure probability.",
                      .options = options},
         argc, argv);
     if (!is_method(*method))
-        return cli_fail(CLI_BAD_USAGE, "--method must be de, ga, ga2 or exit, not '%s'", *method);
+        return cli_fail(CLI_BAD_USAGE, "--method must be de, ga, ga2, exit or joint, not '%s'", *method);
     int status = design_output_check(&request.options.output);
     if (status == CLI_OK)
         status = sweep_parse(&request.mismatches, "snr-mismatch", mismatches, -20, 20);

@@ -176,6 +176,21 @@ double bxp_evolution_ber(bxp_evolution *evolution, const bxp_ensemble *ensemble)
     return evolution->model->error_rate(evolution->model->state, evolution->mixtures);
 }
 
+double bxp_evolution_feedback(bxp_evolution *evolution, const bxp_ensemble *ensemble)
+{
+    const turn t = begin(evolution, ensemble, true);
+    for (size_t i = 0; i < ensemble->variables.count; i++) {
+        bxp_node_class class = ensemble->variables.classes[i];
+        if (class.copies) {
+            const double share = class.count * class.copies--;
+            const product extrinsic = gather(&t, &class, 0);
+            mix(&t, &extrinsic, share, evolution->mixtures);
+        }
+    }
+    t.rule->send(evolution->model->state, evolution->mixtures, scratch(&t, OUTPUT));
+    return evolution->model->information(evolution->model->state);
+}
+
 bool bxp_evolution_stalls(double before, double after, unsigned iterations)
 {
     return !(fabs(after - before) > STALLED_CHANGE * iterations * after);

@@ -45,6 +45,9 @@ void bxp_evolution_variables(bxp_evolution *evolution, const bxp_ensemble *ensem
 void bxp_evolution_checks(bxp_evolution *evolution, const bxp_ensemble *ensemble);
 double bxp_evolution_ber(bxp_evolution *evolution, const bxp_ensemble *ensemble);
 
+/* The information that the decoder gives a detector, over the bits sent. */
+double bxp_evolution_feedback(bxp_evolution *evolution, const bxp_ensemble *ensemble);
+
 /* Whether a BER has all but stopped changing over some iterations. */
 bool bxp_evolution_stalls(double before, double after, unsigned iterations);
 

@@ -61,6 +61,8 @@ bxp_exit *bxp_exit_create(const bxp_exit_settings *settings, bxp_error *error)
         bxp_fail_memory(error);
         return NULL;
     }
+    bxp_joint_init(analysis);
+    analysis->surface.step = analysis->grid.step;
     if (bxp_surface_init(&analysis->surface, &link, ours.samples, &analysis->pool, error)) {
         bxp_exit_destroy(analysis);
         return NULL;
@@ -78,6 +80,7 @@ void bxp_exit_destroy(bxp_exit *analysis)
     if (!analysis)
         return;
     bxp_histogram_release(&analysis->surface.probe);
+    bxp_grid_release(&analysis->grid);
     bxp_pool_free(&analysis->pool);
     free(analysis);
 }
@@ -101,21 +104,56 @@ double bxp_exit_limit(bxp_exit *analysis, double rate)
     return analysis->limit_db;
 }
 
-bxp_status bxp_exit_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble, unsigned iterations,
-                              double *ebn0_db, bxp_error *error)
+typedef struct trial {
+    bxp_exit *analysis;
+    bxp_decoding_model *decodes;
+    const bxp_ensemble *ensemble;
+    unsigned iterations;
+} trial;
+
+static bool decodes_at(void *context, double snr_db)
+{
+    const trial *t = context;
+    return t->decodes(t->analysis, t->ensemble, snr_db, t->iterations);
+}
+
+double bxp_exit_least_snr(bxp_exit *analysis, bxp_decoding_model *decodes,
+                          const bxp_ensemble *ensemble, unsigned iterations, double guess_db,
+                          double most_db)
+{
+    const bxp_interval range = {guess_db, 0.125, BXP_LEAST_SNR_DB, fmin(most_db, BXP_MOST_SNR_DB),
+                                decodes == bxp_joint_decodes ? 0.004 : 0.001};
+    return bxp_find_threshold(decodes_at, &(trial){analysis, decodes, ensemble, iterations}, range);
+}
+
+static bxp_status find_threshold(bxp_exit *analysis, bxp_decoding_model *decodes,
+                                 const bxp_ensemble *ensemble, unsigned iterations, double *ebn0_db,
+                                 bxp_error *error)
 {
     if (iterations > MOST_ITERATIONS)
         return bxp_fail(error, BXP_ERROR_LIMIT, "iterations must be at most %d, not %u",
                         MOST_ITERATIONS, iterations);
     const double guess_db = bxp_surface_guess(&analysis->surface, ensemble->rate) + 0.5;
     const unsigned flooding = iterations ? iterations * analysis->pace : BXP_ENDLESS_ITERATIONS;
-    *ebn0_db = bxp_exit_least_snr(analysis, ensemble, flooding, guess_db, INFINITY) -
+    *ebn0_db = bxp_exit_least_snr(analysis, decodes, ensemble, flooding, guess_db, INFINITY) -
                bxp_to_db(ensemble->rate);
     const bxp_status status = bxp_exit_take_fault(analysis, error);
     if (status == BXP_OK && isinf(*ebn0_db))
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "with this detector the code reaches a BER of %g at no SNR", analysis->ber);
     return status;
+}
+
+bxp_status bxp_exit_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble, unsigned iterations,
+                              double *ebn0_db, bxp_error *error)
+{
+    return find_threshold(analysis, bxp_exit_decodes, ensemble, iterations, ebn0_db, error);
+}
+
+bxp_status bxp_exit_joint_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble,
+                                    unsigned iterations, double *ebn0_db, bxp_error *error)
+{
+    return find_threshold(analysis, bxp_exit_best_model(analysis), ensemble, iterations, ebn0_db, error);
 }
 
 typedef struct stability {

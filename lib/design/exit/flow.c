@@ -4,7 +4,6 @@
 
 #include "core/sized.h"
 #include "design/exit/exit.h"
-#include "design/solve.h"
 
 static const double STALLED = 2e-6; /* the relative gain of an iteration */
 
@@ -146,10 +145,11 @@ static bool advance(flow *f)
     return f->step.ber > analysis->ber && (gained || (loops && !detects));
 }
 
-bool bxp_exit_decodes(bxp_exit *analysis, const bxp_ensemble *ensemble,
-                      const bxp_detector_curve *curve, unsigned iterations)
+bool bxp_exit_decodes(bxp_exit *analysis, const bxp_ensemble *ensemble, double snr_db,
+                      unsigned iterations)
 {
-    flow f = start_flow(analysis, ensemble, curve, 0);
+    const bxp_detector_curve curve = bxp_surface_curve(&analysis->surface, snr_db);
+    flow f = start_flow(analysis, ensemble, &curve, 0);
     while (advance(&f) && f.iterations < iterations)
         continue;
     return f.step.ber <= analysis->ber;
@@ -166,27 +166,6 @@ size_t bxp_exit_follow(bxp_exit *analysis, const bxp_ensemble *ensemble,
         bxp_give_results((char *)steps + (f.iterations - 1) * size, size, &f.step, sizeof f.step);
     }
     return f.iterations;
-}
-
-typedef struct trial {
-    bxp_exit *analysis;
-    const bxp_ensemble *ensemble;
-    unsigned iterations;
-} trial;
-
-static bool decodes_at(void *context, double snr_db)
-{
-    const trial *t = context;
-    const bxp_detector_curve curve = bxp_surface_curve(&t->analysis->surface, snr_db);
-    return bxp_exit_decodes(t->analysis, t->ensemble, &curve, t->iterations);
-}
-
-double bxp_exit_least_snr(bxp_exit *analysis, const bxp_ensemble *ensemble, unsigned iterations,
-                          double guess_db, double most_db)
-{
-    const bxp_interval range = {guess_db, 0.125, BXP_LEAST_SNR_DB, fmin(most_db, BXP_MOST_SNR_DB),
-                                0.001};
-    return bxp_find_threshold(decodes_at, &(trial){analysis, ensemble, iterations}, range);
 }
 
 void bxp_exit_respond(bxp_exit *analysis, const bxp_ensemble *ensemble,

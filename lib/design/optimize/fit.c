@@ -3,16 +3,22 @@
  * The chart is cut into cells, and the tunnel's width in a cell is the speed at which decoding
  * crosses it. Each programme moves the variables' and the checks' degrees together, within a trust
  * region, to the least SNR at which the crossing times add up to the iterations allowed.
+ *
+ * The Gaussian model is wrong by tenths of a dB for very irregular codes, and a search seeks out its
+ * errors. So a second round corrects it, cell by cell, by density evolution.
  */
 #include <math.h>
+#include <stdlib.h>
 
 #include "design/j.h"
 #include "design/optimize/shape.h"
 #include "design/programme.h"
 #include "design/solve.h"
 
-enum { CHART_CELLS = 44, CELLS = CHART_CELLS + 1, MOST_STEPS = 150 };
+enum { CHART_CELLS = 44, CELLS = CHART_CELLS + 1, MOST_LOSSES = 400 };
+enum { GAUSSIAN_STEPS = 40, JOINT_STEPS = 60, STEPS_PER_SURVEY = 6 };
 
+static const double LEAST_MARGIN_DB = 0.08, MOST_MARGIN_DB = 8;
 static const double NUDGE = 1e-4; /* of a finite difference */
 
 typedef struct fit {
@@ -21,6 +27,11 @@ typedef struct fit {
     const bxp_shape *shape;
     /* Of the messages from the checks: the loss in a cell, and the fall of its logarithm across. */
     double loss[CHART_CELLS], width[CHART_CELLS];
+    bool corrects;
+    double margin_db; /* above the SNR needed, so that density evolution is quick */
+    /* How much further than in the Gaussian model that logarithm falls in an iteration, and how
+     * this grows with each term of the shape. */
+    double correction[CHART_CELLS], correction_slopes[BXP_SHAPE_MAX_TERMS][CHART_CELLS];
 } fit;
 
 static void lay_out_cells(fit *f)
@@ -70,7 +81,7 @@ static double speed_in_cell(const fit *f, const bxp_detector_curve *curve, size_
     const double loss = f->loss[cell], period = f->analysis->period, stride = 0.02;
     const double variance = bxp_variance_of_loss(&f->analysis->j, loss);
     const double next = next_loss(f, curve, variance, variance);
-    const double speed = log(loss / next) / f->width[cell];
+    const double speed = (log(loss / next) + f->correction[cell]) / f->width[cell];
     if (period <= 1)
         return speed;
     const double ahead = bxp_variance_of_loss(&f->analysis->j, loss * exp(-stride));
@@ -118,33 +129,91 @@ static double needed_snr(fit *f, const bxp_shape *shape, double guess_db, double
     return bxp_find_root(spare_iterations, f, range);
 }
 
+static double shortfall(const fit *f, const bxp_detector_curve *curve, const double *losses)
+{
+    const double variance = bxp_variance_of_loss(&f->analysis->j, losses[0]);
+    return log(next_loss(f, curve, variance, variance) / losses[1]);
+}
+
+/* False if decoding does not get through at this SNR. */
+static bool find_correction(fit *f, const bxp_shape *shape, double snr_db, double *correction)
+{
+    bxp_exit *analysis = f->search->analysis;
+    const bxp_degrees degrees = bxp_shape_degrees(shape);
+    bxp_ensemble *ensemble = bxp_ensemble_of_degrees(&degrees, NULL);
+    double losses[MOST_LOSSES];
+    const size_t count = ensemble ? bxp_joint_losses(analysis, ensemble, snr_db,
+                                                     f->loss[CHART_CELLS - 1], losses, MOST_LOSSES)
+                                  : 0;
+    bxp_ensemble_destroy(ensemble);
+    if (count < 3)
+        return false;
+    const bxp_detector_curve curve = bxp_surface_curve(&analysis->surface, snr_db);
+    f->shape = shape;
+    for (size_t cell = 0, i = 0; cell < CHART_CELLS; cell++) {
+        while (i + 3 < count && losses[i + 1] > f->loss[cell])
+            i++;
+        const double share = fmin(log(losses[i] / f->loss[cell]) / log(losses[i] / losses[i + 1]), 1);
+        correction[cell] = (1 - share) * shortfall(f, &curve, &losses[i]) +
+                           share * shortfall(f, &curve, &losses[i + 1]);
+    }
+    return true;
+}
+
+/* Widens the margin until the correction can be found. */
+static bool correct(fit *f, const bxp_shape *shape, double snr_db)
+{
+    f->margin_db = LEAST_MARGIN_DB;
+    while (f->margin_db < MOST_MARGIN_DB &&
+           !find_correction(f, shape, snr_db + f->margin_db, f->correction))
+        f->margin_db *= 1.5;
+    return f->margin_db < MOST_MARGIN_DB;
+}
+
+static void survey_corrections(fit *f, bxp_shape shape, double snr_db)
+{
+    for (size_t term = 0; term < shape.count; term++) {
+        const double nudge = 10 * NUDGE / shape.degree[term];
+        double nudged[CHART_CELLS];
+        shape.nodes[term] += nudge;
+        const bool found = find_correction(f, &shape, snr_db + f->margin_db, nudged);
+        shape.nodes[term] -= nudge;
+        for (size_t cell = 0; found && cell < CHART_CELLS; cell++)
+            f->correction_slopes[term][cell] = (nudged[cell] - f->correction[cell]) / nudge;
+    }
+    f->shape = NULL;
+}
+
 /* The speeds, and how much each grows in proportion with each term of the shape, then the SNR. */
 typedef struct slopes {
     double speeds[CELLS];
     double of[CELLS][BXP_SHAPE_MAX_TERMS + 1];
 } slopes;
 
-static void find_slopes(fit *f, bxp_shape shape, double snr_db, slopes *s)
+static void find_slopes(const fit *f, const bxp_shape *shape, double snr_db, slopes *s)
 {
     bxp_surface *surface = &f->search->analysis->surface;
     bxp_detector_curve curve = bxp_surface_curve(surface, snr_db);
-    f->shape = &shape;
-    find_speeds(f, &curve, s->speeds);
-    for (size_t term = 0; term <= shape.count; term++) {
-        const bool is_snr = term == shape.count;
-        const double nudge = is_snr ? -10 * NUDGE : NUDGE / shape.degree[term];
-        double speeds[CELLS];
+    fit moved = *f;
+    moved.shape = shape;
+    find_speeds(&moved, &curve, s->speeds);
+    for (size_t term = 0; term <= shape->count; term++) {
+        const bool is_snr = term == shape->count;
+        const double nudge = is_snr ? -10 * NUDGE : NUDGE / shape->degree[term];
+        bxp_shape nudged = *shape;
         if (is_snr)
             curve = bxp_surface_curve(surface, snr_db + nudge);
         else
-            shape.nodes[term] += nudge;
-        find_speeds(f, &curve, speeds);
-        if (!is_snr)
-            shape.nodes[term] -= nudge;
+            nudged.nodes[term] += nudge;
+        for (size_t cell = 0; cell < CHART_CELLS; cell++)
+            moved.correction[cell] =
+                f->correction[cell] + (is_snr ? 0 : nudge * f->correction_slopes[term][cell]);
+        moved.shape = &nudged;
+        double speeds[CELLS];
+        find_speeds(&moved, &curve, speeds);
         for (size_t cell = 0; cell < CELLS; cell++)
             s->of[cell][term] = (speeds[cell] / s->speeds[cell] - 1) / nudge;
     }
-    f->shape = NULL;
 }
 
 /* The columns are the changes of the terms and of the SNR, and then for each cell its speed and
@@ -205,26 +274,51 @@ static bool improve(bxp_shape *shape, const slopes *s, double reach, double iter
     return true;
 }
 
+/* Gives the SNR that the shape needs after one programme, or INFINITY if that is no lower. */
+static double take_step(fit *f, bxp_shape *shape, double snr_db, double reach)
+{
+    slopes s;
+    find_slopes(f, shape, snr_db, &s);
+    bxp_shape next = *shape;
+    fit after = *f;
+    if (!improve(&next, &s, reach, f->search->iterations) ||
+        (f->corrects && !correct(&after, &next, snr_db)))
+        return INFINITY;
+    const double next_db = needed_snr(&after, &next, snr_db, snr_db);
+    if (!(next_db < snr_db - 1e-5))
+        return INFINITY;
+    *f = after;
+    *shape = next;
+    f->shape = shape;
+    return next_db;
+}
+
+static double descend(fit *f, bxp_shape *shape, double snr_db, int first_step, int steps)
+{
+    double reach = 0.1;
+    for (int step = 0; step < steps && reach > 1e-3 && isfinite(snr_db); step++) {
+        bxp_shape_adopt(shape, f->search, snr_db);
+        if (!bxp_code_search_goes_on(f->search, (first_step + step + 0.0) / (GAUSSIAN_STEPS + JOINT_STEPS)))
+            break;
+        if (f->corrects && step % STEPS_PER_SURVEY == 0 && correct(f, shape, snr_db)) {
+            survey_corrections(f, *shape, snr_db);
+            snr_db = needed_snr(f, shape, snr_db, BXP_MOST_SNR_DB);
+        }
+        const double next_db = take_step(f, shape, snr_db, reach);
+        reach = next_db < snr_db ? fmin(1.4 * reach, 0.3) : reach / 2;
+        snr_db = fmin(snr_db, next_db);
+        if (getenv("DBG")) fprintf(stderr, "%d %.4f %.4f %.2f\n", first_step + step, snr_db + 3.0103, reach, f->margin_db);
+    }
+    return snr_db;
+}
+
 void bxp_shape_fit(bxp_shape *shape, bxp_code_search *search)
 {
     fit f = {search, .analysis = search->analysis};
     lay_out_cells(&f);
-    double snr_db = needed_snr(&f, shape, search->best_db, BXP_MOST_SNR_DB), reach = 0.1;
-    for (int step = 0; step < MOST_STEPS && reach > 1e-3 && isfinite(snr_db); step++) {
-        if (!bxp_code_search_goes_on(search, (double)step / MOST_STEPS))
-            return;
-        slopes s;
-        find_slopes(&f, *shape, snr_db, &s);
-        bxp_shape next = *shape;
-        const double next_db = improve(&next, &s, reach, search->iterations)
-                                   ? needed_snr(&f, &next, snr_db, snr_db)
-                                   : INFINITY;
-        const bool better = next_db < snr_db - 1e-5;
-        reach = better ? fmin(1.4 * reach, 0.3) : reach / 2;
-        if (better) {
-            *shape = next;
-            snr_db = next_db;
-            bxp_shape_offer(shape, search);
-        }
-    }
+    double snr_db = needed_snr(&f, shape, search->guess_db + 1, BXP_MOST_SNR_DB);
+    snr_db = descend(&f, shape, snr_db, 0, GAUSSIAN_STEPS);
+    f.corrects = !f.analysis->grouped;
+    snr_db = descend(&f, shape, snr_db, GAUSSIAN_STEPS, JOINT_STEPS);
+    bxp_shape_adopt(shape, search, snr_db);
 }

@@ -4,7 +4,7 @@
 #include "core/error.h"
 #include "design/optimize/genome.h"
 
-enum { POPULATION = 40, GENERATIONS = 120, MOST_CANDIDATES = 2000000 };
+enum { POPULATION = 40, GENERATIONS = 70, JOINT_GENERATIONS = 5, MOST_CANDIDATES = 2000000 };
 
 static const double CROSSOVER = 0.9;
 static const double HEAD_START_DB = 1; /* codes further behind the best are not told apart */
@@ -112,6 +112,15 @@ static member breed(const member *members, const member *parent, size_t genes, b
     return child;
 }
 
+/* The Gaussian model flatters some codes more than others, so densities judge the last rounds. */
+static void change_model(const bxp_genome *genome, bxp_code_search *search, member *members)
+{
+    search->model = bxp_exit_best_model(search->analysis);
+    search->best_db = INFINITY;
+    for (size_t i = 0; i < POPULATION; i++)
+        members[i].snr_db = try_member(genome, search, &members[i], INFINITY);
+}
+
 static void evolve(const bxp_genome *genome, bxp_code_search *search)
 {
     member members[POPULATION] = {0};
@@ -126,6 +135,8 @@ static void evolve(const bxp_genome *genome, bxp_code_search *search)
     for (int generation = 0; generation < GENERATIONS; generation++) {
         if (!bxp_code_search_goes_on(search, (double)generation / GENERATIONS))
             return;
+        if (generation == GENERATIONS - JOINT_GENERATIONS)
+            change_model(genome, search, members);
         for (member *parent = members; parent < members + POPULATION; parent++) {
             member child = breed(members, parent, genome->count, &search->random);
             child.snr_db = try_member(genome, search, &child, parent->snr_db);

@@ -8,6 +8,7 @@
 typedef struct bxp_code_search {
     bxp_exit *analysis;
     bxp_optimize_settings settings; /* with n, z and the family filled in */
+    bxp_decoding_model *model; /* that scores codes */
     uint32_t k;
     unsigned iterations; /* of flooding */
     double guess_db;     /* near the least SNR of any code */

@@ -123,7 +123,7 @@ static void shed_edges(uint32_t *degrees, uint32_t count, int64_t excess)
     }
 }
 
-void bxp_shape_offer(const bxp_shape *shape, bxp_code_search *search)
+void bxp_shape_adopt(const bxp_shape *shape, bxp_code_search *search, double snr_db)
 {
     const size_t n = search->settings.n, z = search->settings.z;
     uint32_t columns = (uint32_t)bxp_divide_up(n, z), rows = (uint32_t)((n - search->k) / z);
@@ -144,9 +144,8 @@ void bxp_shape_offer(const bxp_shape *shape, bxp_code_search *search)
         bxp_code_search_print(code, ",z=%zu", z);
     print_nodes(code, "dv", of_column, columns);
     print_nodes(code, "dc", of_row, rows);
-    bxp_ensemble *ensemble = bxp_ensemble_create(code, NULL);
-    bxp_code_search_offer(search, code, bxp_code_search_score(search, ensemble, search->best_db));
-    bxp_ensemble_destroy(ensemble);
+    search->best_db = INFINITY;
+    bxp_code_search_offer(search, code, snr_db);
 }
 
 bxp_status bxp_search_ldpc(bxp_code_search *search, bxp_error *error)
@@ -161,7 +160,6 @@ bxp_status bxp_search_ldpc(bxp_code_search *search, bxp_error *error)
     if (settle_limits(&search->settings, search->best.rate, error))
         return BXP_ERROR_INVALID;
     bxp_shape shape = first_shape(&search->settings, search->best.rate);
-    bxp_shape_offer(&shape, search);
     (walks ? bxp_shape_walk : bxp_shape_fit)(&shape, search);
     return BXP_OK;
 }

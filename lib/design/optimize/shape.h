@@ -16,8 +16,8 @@ typedef struct bxp_shape {
 
 bxp_degrees bxp_shape_degrees(const bxp_shape *shape);
 
-/* Rounds it to whole circulants, and offers that code to the search. */
-void bxp_shape_offer(const bxp_shape *shape, bxp_code_search *search);
+/* Rounds it to whole circulants, and makes that code the best of the search. */
+void bxp_shape_adopt(const bxp_shape *shape, bxp_code_search *search, double snr_db);
 
 /* The two searches, which start from the shape and leave their best in it. */
 void bxp_shape_fit(bxp_shape *shape, bxp_code_search *search);

@@ -61,7 +61,7 @@ static double score(const bxp_shape *shape, bxp_code_search *search, double bar_
 void bxp_shape_walk(bxp_shape *shape, bxp_code_search *search)
 {
     double snr_db = score(shape, search, INFINITY);
-    for (int trial = 1; trial <= TRIALS && isfinite(snr_db); trial++) {
+    for (int trial = 0; trial <= TRIALS && isfinite(snr_db); trial++) {
         const double done = (double)trial / TRIALS;
         bxp_shape next = *shape;
         if (take_step(&next, FIRST_STEP * pow(LAST_STEP / FIRST_STEP, done), &search->random)) {
@@ -70,7 +70,7 @@ void bxp_shape_walk(bxp_shape *shape, bxp_code_search *search)
                 *shape = next, snr_db = next_db;
         }
         if (trial % OFFER_PERIOD == 0) {
-            bxp_shape_offer(shape, search);
+            bxp_shape_adopt(shape, search, snr_db);
             if (!bxp_code_search_goes_on(search, done))
                 return;
         }
