@@ -39,8 +39,8 @@ static int find_threshold(const subject *s, const analysis_options *options, dou
 {
     bxp_error error;
     const bool joint = options->settings.method && !strcmp(options->settings.method, "joint");
-    if ((joint ? bxp_exit_joint_threshold : bxp_exit_threshold)(s->analysis, s->ensemble, options->link.settings.iterations, ebn0_db,
-                           &error))
+    if ((joint ? bxp_exit_joint_threshold : bxp_exit_threshold)(
+            s->analysis, s->ensemble, options->link.settings.iterations, ebn0_db, &error))
         return cli_fail_with(&error);
     return CLI_OK;
 }

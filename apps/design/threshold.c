@@ -87,15 +87,15 @@ int design_threshold(int argc, char **argv)
         SAMPLES_OPTION(&request.samples),
         {0},
     };
-    cli_parse(
-        &(cli_usage){"design threshold [link options] [--channel C] [--method M] [options]",
-                     "Gives the least Eb/N0 at which a long code decodes, and its gap to\n"
-                     "capacity. Only exit and joint feed the decoder back to the detector.\n"
-                     "With --channel bec it gives the highest erasure probability.",
-                     .options = options},
-        argc, argv);
+    cli_parse(&(cli_usage){"design threshold [link options] [--channel C] [--method M] [options]",
+                           "Gives the least Eb/N0 at which a long code decodes, and its gap to\n"
+                           "capacity. Only exit and joint feed the decoder back to the detector.\n"
+                           "With --channel bec it gives the highest erasure probability.",
+                           .options = options},
+              argc, argv);
     if (!is_method(*method))
-        return cli_fail(CLI_BAD_USAGE, "--method must be de, ga, ga2, exit or joint, not '%s'", *method);
+        return cli_fail(CLI_BAD_USAGE, "--method must be de, ga, ga2, exit or joint, not '%s'",
+                        *method);
     int status = design_output_check(&request.options.output);
     if (status == CLI_OK)
         status = sweep_parse(&request.mismatches, "snr-mismatch", mismatches, -20, 20);

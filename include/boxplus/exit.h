@@ -40,8 +40,8 @@ BXP_API double bxp_exit_limit(bxp_exit *analysis, double rate);
 BXP_API bxp_status bxp_exit_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble,
                                       unsigned iterations, double *ebn0_db, bxp_error *error);
 
-/* The same by density evolution with the detector in the loop, which is slower and nearer the truth.
- * With the interleaver "degree" it falls back on the one above. */
+/* The same by density evolution with the detector in the loop, which is slower and nearer the
+ * truth. With the interleaver "degree" it falls back on the one above. */
 BXP_API bxp_status bxp_exit_joint_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble,
                                             unsigned iterations, double *ebn0_db, bxp_error *error);
 
@@ -97,8 +97,8 @@ typedef struct bxp_optimize_settings {
 BXP_API void bxp_optimize_defaults(bxp_optimize_settings *settings, size_t size);
 
 /* Finds the code that decodes at the least Eb/N0 within the iterations, and makes sure that its
- * graph can be built. The design's threshold is the joint one, for any number of iterations. A request that
- * cannot be met fails with a message that names the constraint. */
+ * graph can be built. The design's threshold is the joint one, for any number of iterations. A
+ * request that cannot be met fails with a message that names the constraint. */
 BXP_API bxp_status bxp_design_optimize(bxp_exit *analysis, const bxp_optimize_settings *settings,
                                        bxp_design *design, size_t size, bxp_error *error);
 

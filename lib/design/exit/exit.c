@@ -153,7 +153,8 @@ bxp_status bxp_exit_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble, 
 bxp_status bxp_exit_joint_threshold(bxp_exit *analysis, const bxp_ensemble *ensemble,
                                     unsigned iterations, double *ebn0_db, bxp_error *error)
 {
-    return find_threshold(analysis, bxp_exit_best_model(analysis), ensemble, iterations, ebn0_db, error);
+    return find_threshold(analysis, bxp_exit_best_model(analysis), ensemble, iterations, ebn0_db,
+                          error);
 }
 
 typedef struct stability {

@@ -124,7 +124,8 @@ bxp_detector_curve bxp_surface_measure(bxp_surface *surface, double snr_db, cons
                                        size_t count)
 {
     bxp_surface_row row;
-    measure(surface, snr_db, priors, uses_priors(surface) ? count : 1, frames_of_a_row(surface), &row);
+    measure(surface, snr_db, priors, uses_priors(surface) ? count : 1, frames_of_a_row(surface),
+            &row);
     return row.curve;
 }
 

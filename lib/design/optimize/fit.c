@@ -4,11 +4,10 @@
  * crosses it. Each programme moves the variables' and the checks' degrees together, within a trust
  * region, to the least SNR at which the crossing times add up to the iterations allowed.
  *
- * The Gaussian model is wrong by tenths of a dB for very irregular codes, and a search seeks out its
- * errors. So a second round corrects it, cell by cell, by density evolution.
+ * The Gaussian model is wrong by tenths of a dB for very irregular codes, and a search seeks out
+ * its errors. So a second round corrects it, cell by cell, by density evolution.
  */
 #include <math.h>
-#include <stdlib.h>
 
 #include "design/j.h"
 #include "design/optimize/shape.h"
@@ -19,7 +18,8 @@ enum { CHART_CELLS = 44, CELLS = CHART_CELLS + 1, MOST_LOSSES = 400 };
 enum { GAUSSIAN_STEPS = 40, JOINT_STEPS = 60, STEPS_PER_SURVEY = 6 };
 
 static const double LEAST_MARGIN_DB = 0.08, MOST_MARGIN_DB = 8;
-static const double NUDGE = 1e-4; /* of a finite difference */
+static const double LEAST_GAIN_DB = 0.004; /* of a dozen steps */
+static const double NUDGE = 1e-4;          /* of a finite difference */
 
 typedef struct fit {
     bxp_code_search *search;
@@ -153,7 +153,8 @@ static bool find_correction(fit *f, const bxp_shape *shape, double snr_db, doubl
     for (size_t cell = 0, i = 0; cell < CHART_CELLS; cell++) {
         while (i + 3 < count && losses[i + 1] > f->loss[cell])
             i++;
-        const double share = fmin(log(losses[i] / f->loss[cell]) / log(losses[i] / losses[i + 1]), 1);
+        const double share =
+            fmin(log(losses[i] / f->loss[cell]) / log(losses[i] / losses[i + 1]), 1);
         correction[cell] = (1 - share) * shortfall(f, &curve, &losses[i]) +
                            share * shortfall(f, &curve, &losses[i + 1]);
     }
@@ -295,10 +296,16 @@ static double take_step(fit *f, bxp_shape *shape, double snr_db, double reach)
 
 static double descend(fit *f, bxp_shape *shape, double snr_db, int first_step, int steps)
 {
-    double reach = 0.1;
+    double reach = 0.1, earlier_db = INFINITY;
     for (int step = 0; step < steps && reach > 1e-3 && isfinite(snr_db); step++) {
         bxp_shape_adopt(shape, f->search, snr_db);
-        if (!bxp_code_search_goes_on(f->search, (first_step + step + 0.0) / (GAUSSIAN_STEPS + JOINT_STEPS)))
+        if (step % (2 * STEPS_PER_SURVEY) == 1) {
+            if (earlier_db - snr_db < LEAST_GAIN_DB)
+                break;
+            earlier_db = snr_db;
+        }
+        if (!bxp_code_search_goes_on(f->search,
+                                     (first_step + step + 0.0) / (GAUSSIAN_STEPS + JOINT_STEPS)))
             break;
         if (f->corrects && step % STEPS_PER_SURVEY == 0 && correct(f, shape, snr_db)) {
             survey_corrections(f, *shape, snr_db);
@@ -307,7 +314,6 @@ static double descend(fit *f, bxp_shape *shape, double snr_db, int first_step, i
         const double next_db = take_step(f, shape, snr_db, reach);
         reach = next_db < snr_db ? fmin(1.4 * reach, 0.3) : reach / 2;
         snr_db = fmin(snr_db, next_db);
-        if (getenv("DBG")) fprintf(stderr, "%d %.4f %.4f %.2f\n", first_step + step, snr_db + 3.0103, reach, f->margin_db);
     }
     return snr_db;
 }

@@ -51,8 +51,8 @@ double bxp_code_search_score(bxp_code_search *search, const bxp_ensemble *ensemb
     if (!ensemble)
         return INFINITY;
     const double start_db = isinf(bar_db) ? search->guess_db + 1 : bar_db;
-    return bxp_exit_least_snr(search->analysis, search->model, ensemble, search->iterations, start_db,
-                              fmin(bar_db, search->guess_db + HOPELESS_DB));
+    return bxp_exit_least_snr(search->analysis, search->model, ensemble, search->iterations,
+                              start_db, fmin(bar_db, search->guess_db + HOPELESS_DB));
 }
 
 void bxp_code_search_offer(bxp_code_search *search, const char *code, double snr_db)
@@ -173,10 +173,12 @@ static bxp_status finish(bxp_code_search *search, bxp_error *error)
         bxp_code_search_print(best->code, ",girth=4");
         code = bxp_code_create(best->code, error);
     }
+    if (code)
+        bxp_code_search_audition(search);
     bxp_ensemble *ensemble = code ? bxp_ensemble_create(best->code, error) : NULL;
-    const bxp_status status =
-        ensemble ? bxp_exit_joint_threshold(search->analysis, ensemble, 0, &best->threshold_db, error)
-                 : BXP_ERROR_INVALID;
+    const bxp_status status = ensemble ? bxp_exit_joint_threshold(search->analysis, ensemble, 0,
+                                                                  &best->threshold_db, error)
+                                       : BXP_ERROR_INVALID;
     bxp_ensemble_destroy(ensemble);
     bxp_code_destroy(code);
     best->limit_db = bxp_exit_limit(search->analysis, best->rate);
@@ -186,7 +188,8 @@ static bxp_status finish(bxp_code_search *search, bxp_error *error)
 bxp_status bxp_design_optimize(bxp_exit *analysis, const bxp_optimize_settings *settings,
                                bxp_design *design, size_t size, bxp_error *error)
 {
-    bxp_code_search search = {analysis, .model = bxp_exit_decodes, .best_db = INFINITY, .best.limit_db = NAN};
+    bxp_code_search search = {analysis, .model = bxp_exit_decodes, .best_db = INFINITY,
+                              .best.limit_db = NAN};
     bxp_optimize_settings *ours = &search.settings;
     bxp_optimize_defaults(ours, sizeof *ours);
     bxp_status status = bxp_take_settings(ours, sizeof *ours, settings, error);

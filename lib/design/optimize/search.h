@@ -8,7 +8,7 @@
 typedef struct bxp_code_search {
     bxp_exit *analysis;
     bxp_optimize_settings settings; /* with n, z and the family filled in */
-    bxp_decoding_model *model; /* that scores codes */
+    bxp_decoding_model *model;      /* that scores codes */
     uint32_t k;
     unsigned iterations; /* of flooding */
     double guess_db;     /* near the least SNR of any code */
@@ -30,6 +30,9 @@ void bxp_code_search_offer(bxp_code_search *search, const char *code, double snr
 
 /* Reports progress. False once the search must end. */
 bool bxp_code_search_goes_on(bxp_code_search *search, double done);
+
+/* Picks the seed of the best code's graph. */
+void bxp_code_search_audition(bxp_code_search *search);
 
 /* Each checks the settings that are its own, and offers the codes that it finds. */
 bxp_status bxp_search_ldpc(bxp_code_search *search, bxp_error *error);

@@ -142,6 +142,8 @@ void bxp_shape_adopt(const bxp_shape *shape, bxp_code_search *search, double snr
     bxp_code_search_print(code, "ldpc:n=%zu,k=%u", n, search->k);
     if (z > 1)
         bxp_code_search_print(code, ",z=%zu", z);
+    /* Progressive edge growth sorts the edges by degree, which can cost these codes 0.3 dB. */
+    bxp_code_search_print(code, ",method=random");
     print_nodes(code, "dv", of_column, columns);
     print_nodes(code, "dc", of_row, rows);
     search->best_db = INFINITY;
