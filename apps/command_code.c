@@ -35,15 +35,6 @@ static int list_codes(int argc, char **argv)
     return CLI_OK;
 }
 
-static int open_code(const char *spec, bxp_code **code)
-{
-    bxp_error error;
-    if (!spec)
-        return cli_fail(CLI_BAD_USAGE, "CODE is missing; see `boxplus code list`");
-    *code = bxp_code_create(spec, &error);
-    return *code ? CLI_OK : cli_fail_with(&error);
-}
-
 /* What `info` works out from the matrix. Each array is indexed by degree. */
 typedef struct survey {
     bxp_code_structure structure;
@@ -186,7 +177,7 @@ static int print_info(int argc, char **argv)
                            &spec},
               argc, argv);
     bxp_code *code = NULL;
-    int status = open_code(spec, &code);
+    int status = code_file_open(&code, spec, NULL);
     if (status != CLI_OK)
         return status;
     survey s = {0};
@@ -234,9 +225,7 @@ static int export_code(int argc, char **argv)
     bxp_code *code = NULL;
     FILE *file = NULL;
     bxp_error error;
-    int status = open_code(spec, &code);
-    if (status == CLI_OK)
-        status = code_file_protect(spec, path);
+    int status = code_file_open(&code, spec, path);
     if (status == CLI_OK)
         status = output_file_open(&file, path, NULL);
     /* A failed write is left for the close to report, with the path. */

@@ -1,6 +1,9 @@
 #include <errno.h>
+#include <math.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli.h"
 #include "code_file.h"
@@ -9,59 +12,111 @@
 
 typedef struct decode_job {
     const char *input_path, *output_path;
+    FILE *input, *output;
     bool soft, quiet;
-    size_t n, k;
+    size_t n, k, frame_bytes;
     bxp_decoder *decoder;
     float *llrs;
+    size_t held_bytes; /* of `llrs` */
+    bool input_ended;
     uint8_t *bits;
     bxp_frame_result *results;
     uint64_t frames, failures, iterations;
 } decode_job;
 
-enum { FAILURES_NAMED = 20 };
+enum {
+    FAILURES_NAMED = 20,
+    PATIENCE_MS = 10, /* of waiting for the rest of a batch */
+};
+
+/* The mutual information in bits, if the LLRs are of the true scale: 1 - H(P(wrong sign)). */
+static double information_of(const float *llrs, size_t count)
+{
+    double entropy = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double size = isnan(llrs[i]) ? 0 : fminf(fabsf(llrs[i]), 50);
+        entropy += log1p(exp(-size)) + size / (1 + exp(size));
+    }
+    return 1 - entropy / M_LN2 / (double)count;
+}
+
+/* Samples or hard decisions are often given in place of LLRs. */
+static void explain_failure(const decode_job *job, const float *llrs)
+{
+    const double information = information_of(llrs, job->n), rate = (double)job->k / (double)job->n;
+    if (information < rate)
+        fprintf(stderr,
+                "by their size, its LLRs carry %.2f bits each, and the code's rate is %.2f: either "
+                "the channel is too noisy, or they need scaling (or --decoder min-sum)\n",
+                fmax(information, 0), rate);
+}
 
 static void count_results(decode_job *job, size_t frames)
 {
     for (size_t i = 0; i < frames; i++, job->frames++) {
         job->iterations += job->results[i].iterations;
-        if (!job->results[i].converged && job->failures++ < FAILURES_NAMED && !job->quiet)
-            fprintf(stderr, "frame %llu did not converge\n", (unsigned long long)job->frames);
+        if (job->results[i].converged || job->failures++ >= FAILURES_NAMED || job->quiet)
+            continue;
+        fprintf(stderr, "frame %llu did not converge\n", (unsigned long long)job->frames);
+        if (job->failures == 1)
+            explain_failure(job, job->llrs + i * job->n);
     }
 }
 
-static bool decode_batch(decode_job *job, size_t frames, FILE *output)
+/* Decodes the whole frames that are held. Gives false if the output has failed. */
+static bool decode_batch(decode_job *job)
 {
+    const size_t frames = job->held_bytes / job->frame_bytes;
     bxp_decoder_decode(job->decoder, job->llrs, frames, job->bits, job->results);
     count_results(job, frames);
     if (job->soft) {
         bxp_decoder_posterior(job->decoder, job->llrs);
-        fwrite(job->llrs, job->n * sizeof *job->llrs, frames, output);
+        fwrite(job->llrs, job->frame_bytes, frames, job->output);
     } else {
-        fwrite(job->bits, job->k, frames, output);
+        fwrite(job->bits, job->k, frames, job->output);
     }
-    return fflush(output) == 0 && !ferror(output);
+    job->held_bytes %= job->frame_bytes;
+    memmove(job->llrs, job->llrs + frames * job->n, job->held_bytes);
+    return fflush(job->output) == 0 && !ferror(job->output);
 }
 
-/* A failed write is left for output_file_close() to report. */
-static int decode_stream(decode_job *job, FILE *input, FILE *output)
+/* Reads until the batch is full, the input ends, or it pauses after a whole frame. */
+static int read_batch(decode_job *job)
 {
-    const size_t frame_bytes = job->n * sizeof *job->llrs;
-    const size_t batch_bytes = bxp_decoder_batch(job->decoder) * frame_bytes;
-    size_t bytes;
-    do {
-        bytes = fread(job->llrs, 1, batch_bytes, input);
-        if (ferror(input))
+    const size_t batch_bytes = bxp_decoder_batch(job->decoder) * job->frame_bytes;
+    struct pollfd input = {.fd = fileno(job->input), .events = POLLIN};
+    while (job->held_bytes < batch_bytes && !job->input_ended &&
+           poll(&input, 1, job->held_bytes < job->frame_bytes ? -1 : PATIENCE_MS) != 0) {
+        const ssize_t bytes =
+            read(input.fd, (char *)job->llrs + job->held_bytes, batch_bytes - job->held_bytes);
+        if (bytes < 0)
             return cli_fail(CLI_FAILED, "cannot read %s: %s", job->input_path, strerror(errno));
-        if (bytes >= frame_bytes && !decode_batch(job, bytes / frame_bytes, output))
-            return CLI_OK;
-    } while (bytes == batch_bytes);
-
-    if (bytes % frame_bytes)
+        job->held_bytes += (size_t)bytes;
+        job->input_ended = bytes == 0;
+    }
+    if (job->held_bytes > 0 && job->held_bytes < job->frame_bytes)
         return cli_fail(CLI_BAD_USAGE,
                         "%s ends with a partial frame: %zu bytes after %llu whole frames, where a "
                         "frame is %zu float32 LLRs (%zu bytes)",
-                        job->input_path, bytes % frame_bytes, (unsigned long long)job->frames,
-                        job->n, frame_bytes);
+                        job->input_path, job->held_bytes, (unsigned long long)job->frames, job->n,
+                        job->frame_bytes);
+    return CLI_OK;
+}
+
+/* A failed write is left for output_file_close() to report. */
+static int decode_stream(decode_job *job)
+{
+    /* A frame is read before the output is emptied, in case the input is the wrong file. */
+    int status = read_batch(job);
+    if (status == CLI_OK)
+        status = output_file_open(&job->output, job->output_path, job->input_path);
+    while (status == CLI_OK && job->held_bytes > 0) {
+        if (!decode_batch(job))
+            return CLI_OK;
+        status = read_batch(job);
+    }
+    if (status != CLI_OK)
+        return status;
     if (!job->quiet)
         fprintf(stderr, "decode: %llu frames, %llu did not converge, %.1f iterations a frame\n",
                 (unsigned long long)job->frames, (unsigned long long)job->failures,
@@ -72,21 +127,19 @@ static int decode_stream(decode_job *job, FILE *input, FILE *output)
 static int decode_files(decode_job *job)
 {
     const size_t batch = bxp_decoder_batch(job->decoder);
-    job->llrs = malloc(batch * job->n * sizeof *job->llrs);
+    job->frame_bytes = job->n * sizeof *job->llrs;
+    job->llrs = malloc(batch * job->frame_bytes);
     job->bits = malloc(batch * job->k);
     job->results = malloc(batch * sizeof *job->results);
     if (!job->llrs || !job->bits || !job->results)
         return cli_fail(CLI_FAILED, "out of memory");
 
-    FILE *input = NULL, *output = NULL;
-    int status = input_file_open(&input, job->input_path);
+    int status = input_file_open(&job->input, job->input_path);
     if (status != CLI_OK)
         return status;
-    status = output_file_open(&output, job->output_path, job->input_path);
-    if (status == CLI_OK)
-        status = output_file_close(output, job->output_path, decode_stream(job, input, output));
-    fclose(input);
-    return status;
+    status = decode_stream(job);
+    fclose(job->input);
+    return output_file_close(job->output, job->output_path, status);
 }
 
 int command_decode(int argc, char **argv)
@@ -113,18 +166,17 @@ int command_decode(int argc, char **argv)
                            options, NULL},
               argc, argv);
 
-    if (code_file_protect(spec, job.output_path) != CLI_OK)
-        return CLI_BAD_USAGE;
+    bxp_code *code;
+    int status = code_file_open(&code, spec, job.output_path);
+    if (status != CLI_OK)
+        return status;
     bxp_error error;
-    bxp_code *code = bxp_code_create(spec, &error);
-    if (!code)
-        return cli_fail_with(&error);
     job.n = bxp_code_n(code);
     job.k = bxp_code_k(code);
     job.decoder = bxp_decoder_create(code, &settings, &error);
     bxp_code_destroy(code);
 
-    const int status = job.decoder ? decode_files(&job) : cli_fail_with(&error);
+    status = job.decoder ? decode_files(&job) : cli_fail_with(&error);
     bxp_decoder_destroy(job.decoder);
     free(job.llrs);
     free(job.bits);

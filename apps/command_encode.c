@@ -71,12 +71,11 @@ int command_encode(int argc, char **argv)
                            options, NULL},
               argc, argv);
 
-    if (code_file_protect(spec, job.output_path) != CLI_OK)
-        return CLI_BAD_USAGE;
+    bxp_code *code;
+    int status = code_file_open(&code, spec, job.output_path);
+    if (status != CLI_OK)
+        return status;
     bxp_error error;
-    bxp_code *code = bxp_code_create(spec, &error);
-    if (!code)
-        return cli_fail_with(&error);
     job.k = bxp_code_k(code);
     job.n = bxp_code_n(code);
     job.encoder = bxp_encoder_create(code, &error);
@@ -86,8 +85,8 @@ int command_encode(int argc, char **argv)
 
     job.information = malloc(job.k);
     job.sent = malloc(job.n);
-    int status = job.information && job.sent ? input_file_open(&job.input, job.input_path)
-                                             : cli_fail(CLI_FAILED, "out of memory");
+    status = job.information && job.sent ? input_file_open(&job.input, job.input_path)
+                                         : cli_fail(CLI_FAILED, "out of memory");
     if (status == CLI_OK) {
         status = encode_frames(&job);
         fclose(job.input);

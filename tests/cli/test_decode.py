@@ -1,3 +1,6 @@
+import select
+import subprocess
+
 import numpy as np
 import pytest
 
@@ -42,6 +45,34 @@ def test_a_partial_frame_is_an_error_that_keeps_the_whole_ones(boxplus):
     result = decode(boxplus, llrs[:-10], status=2)
     assert "partial frame" in result.stderr
     assert result.stdout == bits[:K]
+
+
+def test_an_input_with_no_whole_frame_leaves_the_output_alone(boxplus, tmp_path):
+    (tmp_path / "out").write_text("precious")
+    boxplus("decode", "--code", CODE, "-i", "-", "-o", "out", stdin=bytes(100), status=2)
+    assert (tmp_path / "out").read_text() == "precious"
+
+
+@pytest.mark.parametrize("options, length", [((), 300), (("--soft",), 2400)])
+def test_a_paused_pipe_does_not_wait_for_a_batch(boxplus, options, length):
+    arguments = ("decode", "--code", "ldpc:n=600,dv=3,dc=6", "-i", "-", "-o", "-", *options)
+    llrs = np.random.default_rng(1).normal(6, 3, 3 * 600).astype("<f4").tobytes()
+    output = b""
+    with boxplus.start(*arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as decoder:
+        for piece in llrs[:3001], llrs[3001:4800], llrs[4800:]:
+            decoder.stdin.write(piece)
+            assert select.select([decoder.stdout], [], [], 60)[0]
+            output += decoder.stdout.read(length)
+    assert (decoder.returncode, output) == (0, boxplus(*arguments, stdin=llrs).stdout)
+
+
+def test_llrs_that_are_not_to_scale_are_explained(boxplus):
+    bits, sent, _ = noisy_llrs(boxplus, 1, 0.9)
+    small = (0.1 - 0.2 * sent).astype("<f4").tobytes()
+    assert "need scaling" in decode(boxplus, small, status=3).stderr
+    assert decode(boxplus, small, "--decoder", "min-sum").stdout == bits
+    wrong = np.random.default_rng(1).choice([-5, 5], N).astype("<f4").tobytes()
+    assert "need scaling" not in decode(boxplus, wrong, status=3).stderr
 
 
 def test_a_bad_decoder_leaves_the_output_alone(boxplus, tmp_path):
