@@ -2,6 +2,7 @@
 
 #include <boxplus/modem.h>
 
+#include "code_file.h"
 #include "commands.h"
 #include "interrupt.h"
 #include "link_options.h"
@@ -132,6 +133,8 @@ int command_tx(int argc, char **argv)
         options, NULL};
     cli_parse(&usage, argc, argv);
 
+    if (code_file_protect(link.settings.code, self.ends.output) != CLI_OK)
+        return CLI_BAD_USAGE;
     settings.amplitude = (float)amplitude;
     settings.link = &link.settings;
     bxp_error error;

@@ -69,7 +69,7 @@ static void store_number(const cli_option *option, const char *text)
     if (!read_number(text, &value) || value < least || value > most ||
         (whole && value != floor(value))) {
         const char *kind = whole ? "a whole number" : "a number";
-        if (most == 1e300)
+        if (most >= 1e300)
             exit(cli_fail(CLI_BAD_USAGE, "--%s must be %s, not '%s'", option->name, kind, text));
         exit(cli_fail(CLI_BAD_USAGE, "--%s must be %s from %.10g to %.10g, not '%s'", option->name,
                       kind, least, most, text));
@@ -98,6 +98,29 @@ static _Noreturn void refuse(const cli_usage *usage, const char *fault, const ch
                   argument, usage->synopsis));
 }
 
+static int key_of(const option_list *list, size_t index)
+{
+    const char letter = list->options[index]->letter;
+    return letter ? letter : FIRST_LONG_ONLY + (int)index;
+}
+
+/* getopt_long() tells neither a letter within a group, nor an abbreviation that fits several. */
+static _Noreturn void refuse_option(const cli_usage *usage, const option_list *list,
+                                    const char *argument)
+{
+    size_t fits = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        const cli_option *option = list->options[i];
+        if (optopt && optopt == key_of(list, i))
+            refuse(usage, "no value may follow --", option->name);
+        fits += strncmp(argument, "--", 2) == 0 &&
+                strncmp(option->name, argument + 2, strcspn(argument + 2, "=")) == 0;
+    }
+    if (optopt)
+        refuse(usage, "unknown option -", (char[]){(char)optopt, 0});
+    refuse(usage, fits > 1 ? "several options start with " : "unknown option ", argument);
+}
+
 void cli_parse(const cli_usage *usage, int argc, char **argv)
 {
     option_list list = {0};
@@ -107,9 +130,7 @@ void cli_parse(const cli_usage *usage, int argc, char **argv)
     char letters[2 * MAX_OPTIONS + 3] = ":h", *next_letter = letters + 2;
     for (size_t i = 0; i < list.count; i++) {
         const cli_option *option = list.options[i];
-        long_options[i] =
-            (struct option){option->name, !option->flag, NULL,
-                            option->letter ? option->letter : FIRST_LONG_ONLY + (int)i};
+        long_options[i] = (struct option){option->name, !option->flag, NULL, key_of(&list, i)};
         if (option->letter)
             next_letter += sprintf(next_letter, option->flag ? "%c" : "%c:", option->letter);
     }
@@ -125,7 +146,7 @@ void cli_parse(const cli_usage *usage, int argc, char **argv)
         if (found == ':')
             refuse(usage, "a value must follow ", argv[optind - 1]);
         if (found == '?')
-            refuse(usage, "unknown option ", argv[optind - 1]);
+            refuse_option(usage, &list, argv[optind - 1]);
         for (size_t i = 0; i < list.count; i++) {
             if (long_options[i].val == found) {
                 store(list.options[i], optarg);
@@ -152,6 +173,8 @@ static void list_commands(FILE *stream, const char *program, const cli_command *
 
 int cli_dispatch(const char *program, const cli_command *commands, int argc, char **argv)
 {
+    if (argc == 3 && strcmp(argv[1], "help") == 0 && strcmp(argv[2], "help") != 0)
+        return cli_dispatch(program, commands, argc, (char *[]){argv[0], argv[2], "--help", NULL});
     const char *name = argc > 1 ? argv[1] : "";
     for (const cli_command *command = commands; command->name; command++)
         if (strcmp(command->name, name) == 0)

@@ -40,7 +40,8 @@ static bool read_host_and_port(bxp_address *address, const char *text, size_t le
     char *end;
     const unsigned long port = strtoul(digits, &end, 10);
     end += *end == '/';
-    if (end != text + length || port < 1 || port > UINT16_MAX)
+    if (end != text + length || port < 1 || port > UINT16_MAX ||
+        memchr(text, '/', (size_t)(digits - text)))
         return false;
     address->port = (uint16_t)port;
 
