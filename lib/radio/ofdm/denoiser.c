@@ -48,25 +48,35 @@ static void choose_taps(const float complex *matched, double noise, chosen_taps 
     }
 }
 
+/* It may also change up to three entries on each side, which mean nothing. */
+static void subtract_row(double *restrict row, const double *restrict pivot, double share,
+                         size_t first, size_t end)
+{
+    for (size_t j = first / 4 * 4; j < end; j += 4) {
+#pragma GCC unroll 4
+        for (size_t lane = 0; lane < 4; lane++)
+            row[j + lane] -= share * pivot[j + lane];
+    }
+}
+
 /* Solves (overlaps + noise ratios) h = values in place, by L D L^T. Row i of the factor ends as
  * column i of L D, so that every loop runs along a row. */
 static void solve(bxp_ofdm_denoiser *denoiser, chosen_taps *taps)
 {
     const size_t count = taps->count;
-    double(*factor)[BXP_OFDM_TAPS] = denoiser->factor;
+    double(*factor)[BXP_COUNT_OF(*denoiser->factor)] = denoiser->factor;
     for (size_t i = 0; i < count; i++) {
+        memset(factor[i], 0, sizeof *factor);
         for (size_t j = i; j < count; j++)
             factor[i][j] = denoiser->overlaps[taps->delays[j] - taps->delays[i]];
         factor[i][i] += taps->noise_ratios[i];
     }
     for (size_t i = 0; i < count; i++) {
-        const double *restrict pivot = factor[i];
+        const double *pivot = factor[i];
         const double inverse = 1 / pivot[i];
         for (size_t later = i + 1; later < count; later++) {
             const double share = pivot[later] * inverse;
-            double *restrict row = factor[later];
-            for (size_t j = later; j < count; j++)
-                row[j] -= share * pivot[j];
+            subtract_row(factor[later], pivot, share, later, count);
             taps->values[later] -= share * taps->values[i];
         }
     }

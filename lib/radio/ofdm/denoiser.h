@@ -16,7 +16,7 @@ typedef struct bxp_ofdm_denoiser {
     bxp_fft fft;
     /* Of two taps' responses, by their distance. It is real, since the band is symmetric. */
     double overlaps[BXP_OFDM_TAPS];
-    double factor[BXP_OFDM_TAPS][BXP_OFDM_TAPS];
+    double factor[BXP_OFDM_TAPS][BXP_OFDM_TAPS + 3]; /* rows end in a whole vector */
 } bxp_ofdm_denoiser;
 
 /* A failure is marked in `pool`. */

@@ -6,6 +6,8 @@
 #include "core/error.h"
 #include "radio/ofdm/equaliser.h"
 
+enum { SHOWN_VECTORS = 8 * BXP_OFDM_DATA }; /* that are equalised, for display */
+
 static size_t matrix_size(const bxp_ofdm_frame *frame)
 {
     return (size_t)frame->grid.antennas * frame->estimator.shape.antennas;
@@ -57,17 +59,16 @@ static void arrange(bxp_ofdm_frame *frame)
         arrange_symbol(frame, i, scales);
 }
 
-static void equalise_slot(bxp_ofdm_frame *frame, size_t slot)
+static void equalise_slot(bxp_ofdm_frame *frame, size_t slot, size_t vectors)
 {
     const bxp_payload_shape *shape = &frame->estimator.shape;
     const unsigned receivers = frame->grid.antennas, senders = shape->antennas;
     float complex filter[BXP_OFDM_MAX_PAIRS];
     bxp_ofdm_design_filter(frame->slot_matrices + slot * matrix_size(frame), receivers, senders,
                            filter);
-    for (size_t first = slot * shape->block; first < shape->vectors;
+    for (size_t first = slot * shape->block; first < vectors;
          first += BXP_OFDM_DATA * shape->block) {
-        for (size_t vector = first; vector < BXP_MIN(first + shape->block, shape->vectors);
-             vector++) {
+        for (size_t vector = first; vector < BXP_MIN(first + shape->block, vectors); vector++) {
             for (unsigned sender = 0; sender < senders; sender++) {
                 float complex sum = 0;
                 for (unsigned r = 0; r < receivers; r++)
@@ -83,9 +84,10 @@ void bxp_ofdm_frame_complete(bxp_ofdm_frame *frame, const bxp_payload_shape *sha
 {
     bxp_ofdm_estimator_train(&frame->estimator, &frame->grid, shape);
     arrange(frame);
+    const size_t shown = BXP_MIN(shape->vectors, SHOWN_VECTORS);
     for (size_t slot = 0; slot < BXP_OFDM_DATA; slot++)
-        equalise_slot(frame, slot);
-    frame->base.symbol_count = shape->vectors * shape->antennas;
+        equalise_slot(frame, slot, shown);
+    frame->base.symbol_count = shown * shape->antennas;
 }
 
 float bxp_ofdm_frame_snr(const bxp_ofdm_frame *frame)
