@@ -23,22 +23,68 @@ typedef struct detection {
     bxp_detector *detector;
     const char *antennas, *output_path;
     double n0;
+    size_t frame; /* vectors */
     input samples, channel, priors;
     FILE *output;
     float *extrinsic;
 } detection;
 
+/* Whether the last of these vectors ends a block of a space-time code. */
+static bool ends_block(const detection *job, size_t vectors)
+{
+    return (!job->settings.stbc && !job->settings.pilots) || !vectors ||
+           bxp_detector_bits(job->detector, vectors) >
+               bxp_detector_bits(job->detector, vectors - 1);
+}
+
+static int refuse_partial_block(const detection *job)
+{
+    return cli_fail(CLI_BAD_USAGE, "'%s' ends within a space-time block or its pilots",
+                    job->samples.path);
+}
+
+static int settle_frame(detection *job, bool given)
+{
+    job->frame = job->settings.max_vectors;
+    if (!given && job->settings.pilots)
+        return cli_fail(CLI_BAD_USAGE, "--pilots needs --frame, the vectors in each frame");
+    while (!given && !ends_block(job, job->frame))
+        job->frame--;
+    if (ends_block(job, job->frame))
+        return CLI_OK;
+    return cli_fail(CLI_BAD_USAGE,
+                    "--frame must be its pilots and whole space-time blocks, not %zu", job->frame);
+}
+
+static int check_channel(const detection *job)
+{
+    const bxp_detector_settings *settings = &job->settings;
+    const bool estimated = bxp_detector_estimates_channel(job->detector);
+    if (estimated && job->channel.path)
+        return cli_fail(CLI_BAD_USAGE, "--h with --pilots needs --estimator known");
+    if (!estimated && !job->channel.path &&
+        settings->transmit_antennas != settings->receive_antennas)
+        return cli_fail(CLI_BAD_USAGE, "%s antennas need their channel: give --h", job->antennas);
+    return CLI_OK;
+}
+
 static int parse(detection *job, int argc, char **argv)
 {
     bxp_detector_settings *settings = &job->settings;
     bxp_detector_defaults(settings, sizeof *settings);
-    unsigned frame = DEFAULT_FRAME;
+    unsigned frame = 0;
     const cli_option options[] = {
         {"input", "IQ", "received vectors as cf32, antenna by antenna", 'i', true,
          .text = &job->samples.path},
         {"output", "LLRS", "extrinsic LLRs as float32", 'o', true, .text = &job->output_path},
         {"mod", "M", "the modulation (default qpsk)", .text = &settings->modulation},
         {"antennas", "TxR", "transmit x receive antennas (default 1x1)", .text = &job->antennas},
+        {"stbc", "S", "a space-time code: alamouti, golden, ld-3x1 or a file of matrices",
+         .text = &settings->stbc},
+        {"pilots", "P", "pilot vectors in each --frame, or P,every=B for each B vectors",
+         .text = &settings->pilots},
+        {"estimator", "E", "of the channel from pilots: em (the default), ls, or known for --h",
+         .text = &settings->estimator},
         {"detector", "D", "app, max-log, sic-mmse, ...; the default suits the link",
          .text = &settings->detector},
         {"channel", "C", "its memory, such as isi:1+2+1, phase-noise:10 or clarke:0.01",
@@ -58,7 +104,7 @@ static int parse(detection *job, int argc, char **argv)
         "the identity. LLRs run vector by vector, antenna by antenna, then bit by bit.",
         .options = options};
     cli_parse(&usage, argc, argv);
-    settings->max_vectors = frame;
+    settings->max_vectors = frame ? frame : DEFAULT_FRAME;
     bxp_error error;
     if (bxp_antennas_parse(job->antennas, &settings->transmit_antennas, &settings->receive_antennas,
                            &error) != BXP_OK)
@@ -66,9 +112,8 @@ static int parse(detection *job, int argc, char **argv)
     job->detector = bxp_detector_create(settings, &error);
     if (!job->detector)
         return cli_fail_with(&error);
-    if (!job->channel.path && settings->transmit_antennas != settings->receive_antennas)
-        return cli_fail(CLI_BAD_USAGE, "%s antennas need their channel: give --h", job->antennas);
-    return CLI_OK;
+    const int status = settle_frame(job, frame != 0);
+    return status == CLI_OK ? check_channel(job) : status;
 }
 
 static int open_input(input *in, size_t unit_bytes, size_t units, const char *output_path)
@@ -121,7 +166,9 @@ static int check_lengths(const detection *job)
     if ((size_t)length % job->samples.unit_bytes)
         return refuse_partial_vector(&job->samples);
     const size_t vectors = (size_t)length / job->samples.unit_bytes;
-    const size_t frame = job->settings.max_vectors;
+    const size_t frame = job->frame;
+    if (!ends_block(job, vectors % frame))
+        return refuse_partial_block(job);
     const size_t bits = vectors / frame * bxp_detector_bits(job->detector, frame) +
                         bxp_detector_bits(job->detector, vectors % frame);
     const int status = check_length(&job->channel, vectors);
@@ -130,7 +177,7 @@ static int check_lengths(const detection *job)
 
 static int open_files(detection *job)
 {
-    const size_t frame = job->settings.max_vectors, bits = bxp_detector_bits(job->detector, frame);
+    const size_t frame = job->frame, bits = bxp_detector_bits(job->detector, frame);
     const size_t vector_bytes = job->settings.receive_antennas * sizeof(bxp_cf32);
     int status = open_input(&job->samples, vector_bytes, frame, job->output_path);
     if (status == CLI_OK)
@@ -193,7 +240,7 @@ static int detect_frame(detection *job, size_t vectors, bool last)
 static int detect_all(detection *job)
 {
     const input *in = &job->samples;
-    const size_t frame_bytes = job->settings.max_vectors * in->unit_bytes;
+    const size_t frame_bytes = job->frame * in->unit_bytes;
     int status = CLI_OK;
     for (bool last = false; !last && status == CLI_OK && !ferror(job->output);) {
         const size_t bytes = fread(in->data, 1, frame_bytes, in->file);
@@ -203,6 +250,8 @@ static int detect_all(detection *job)
         status = detect_frame(job, bytes / in->unit_bytes, last);
         if (status == CLI_OK && bytes % in->unit_bytes)
             return refuse_partial_vector(in);
+        if (status == CLI_OK && !ends_block(job, bytes / in->unit_bytes))
+            return refuse_partial_block(job);
     }
     return status;
 }

@@ -51,6 +51,14 @@ struct bxp_detector_settings {
     /* A channel's spec, such as "isi:1+2+1" or "phase-noise:10", for what observations do not tell:
      * its taps or statistics. It picks the default detector. NULL is a channel without memory. */
     const char *channel;
+    /* A space-time code: "alamouti", "golden", "ld-3x1" or a file of dispersion matrices. LLRs then
+     * run block by block and symbol by symbol, and a custom detector sees the equivalent channel.
+     */
+    const char *stbc;
+    const char *pilots; /* vectors that start a frame, as "20", or each part of it: "8,every=100" */
+    /* "ls", or with pilots by default "em", which refines its estimate in every run. Both ignore
+     * the observation's channel; "known" uses it. */
+    const char *estimator;
 };
 
 /* Reads "TxR", such as "4x2": 1 to 8 antennas on each side. NULL is "1x1". */
@@ -70,6 +78,9 @@ BXP_API size_t bxp_detector_bits(const bxp_detector *detector, size_t vectors);
 
 /* Whether priors can change the output, so that running it again may help. */
 BXP_API bool bxp_detector_uses_priors(const bxp_detector *detector);
+
+/* Whether it finds the channel from pilots, so that observations need not give it. */
+BXP_API bool bxp_detector_estimates_channel(const bxp_detector *detector);
 
 /* Starts on a frame and does the work that does not depend on priors. The observation's arrays
  * must stay valid until the frame's last run. */

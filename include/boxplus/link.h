@@ -33,6 +33,7 @@ typedef struct bxp_link_settings {
     const char *channel; /* as in bxp_detector_settings; a simulator fills in its own for NULL */
     unsigned
         detector_passes; /* the most for a frame, after which only the decoder runs; 0 for any */
+    const char *stbc, *pilots, *estimator; /* as in bxp_detector_settings; none by default */
 } bxp_link_settings;
 
 BXP_API void bxp_link_defaults(bxp_link_settings *settings, size_t size);

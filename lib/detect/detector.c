@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "core/sized.h"
+#include "modulation/space_time.h"
 
 enum { MAX_VECTORS = 1 << 26 };
 
@@ -100,7 +101,22 @@ static void borrow_state(bxp_detector *detector, const bxp_detector *first)
     detector->period = first->period;
 }
 
-static bool init(bxp_detector *detector, const bxp_detector *first,
+static bxp_status init_kind(bxp_detector *detector, const bxp_detector_settings *settings,
+                            bxp_error *error)
+{
+    const bool space_time = bxp_space_time_of(detector->modulator);
+    unsigned steps = 0;
+    if (bxp_estimator_parse(settings->estimator, space_time && detector->modulator->lead_vectors,
+                            &detector->estimates_channel, &steps, error) != BXP_OK)
+        return BXP_ERROR_INVALID;
+    if (space_time)
+        return bxp_space_time_detector_init(detector, settings, steps, error);
+    if (settings->custom)
+        return bxp_custom_detector_init(detector, settings, error);
+    return init_built_in(detector, settings->detector, error);
+}
+
+static bool init(bxp_detector *detector, const bxp_detector *first, const bxp_modulator *sender,
                  const bxp_detector_settings *given, bxp_error *error)
 {
     bxp_detector_settings settings;
@@ -118,15 +134,15 @@ static bool init(bxp_detector *detector, const bxp_detector *first,
     detector->modulator =
         bxp_modulator_create(settings.modulation, settings.transmit_antennas, error);
     if (!detector->modulator ||
+        bxp_modulator_add_space_time(detector->modulator, settings.stbc, settings.pilots, sender,
+                                     error) != BXP_OK ||
         bxp_channel_traits_parse(settings.channel, &detector->channel, error) != BXP_OK)
         return false;
     if (first && first->state_is_scratch) {
         borrow_state(detector, first);
         return true;
     }
-    if (settings.custom)
-        return bxp_custom_detector_init(detector, &settings, error) == BXP_OK;
-    return init_built_in(detector, settings.detector, error) == BXP_OK;
+    return init_kind(detector, &settings, error) == BXP_OK;
 }
 
 void bxp_detector_defaults(bxp_detector_settings *settings, size_t size)
@@ -138,10 +154,10 @@ void bxp_detector_defaults(bxp_detector_settings *settings, size_t size)
 
 bxp_detector *bxp_detector_create(const bxp_detector_settings *settings, bxp_error *error)
 {
-    return bxp_detector_create_beside(NULL, settings, error);
+    return bxp_detector_create_beside(NULL, NULL, settings, error);
 }
 
-bxp_detector *bxp_detector_create_beside(const bxp_detector *first,
+bxp_detector *bxp_detector_create_beside(const bxp_detector *first, const bxp_modulator *sender,
                                          const bxp_detector_settings *settings, bxp_error *error)
 {
     bxp_detector *detector = bxp_allocate(1, sizeof *detector);
@@ -149,7 +165,7 @@ bxp_detector *bxp_detector_create_beside(const bxp_detector *first,
         bxp_fail_memory(error);
         return NULL;
     }
-    if (init(detector, first, settings, error))
+    if (init(detector, first, sender, settings, error))
         return detector;
     bxp_detector_destroy(detector);
     return NULL;
@@ -176,6 +192,11 @@ bool bxp_detector_uses_priors(const bxp_detector *detector)
     return detector->uses_priors;
 }
 
+bool bxp_detector_estimates_channel(const bxp_detector *detector)
+{
+    return detector->estimates_channel;
+}
+
 static bxp_status check_observation(const bxp_detector *detector,
                                     const bxp_observation *observation, bxp_error *error)
 {
@@ -186,7 +207,7 @@ static bxp_status check_observation(const bxp_detector *detector,
     if (observation->vectors && !observation->samples)
         return bxp_fail(error, BXP_ERROR_INVALID, "the observation has no samples");
     const bxp_modulator *modulator = detector->modulator;
-    if (!observation->channel &&
+    if (!observation->channel && !detector->estimates_channel &&
         modulator->antennas / modulator->users != detector->receive_antennas)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "an observation on %ux%u antennas needs its channel matrices",

@@ -29,6 +29,7 @@ struct bxp_detector {
     unsigned receive_antennas;
     bxp_channel_traits channel;
     size_t max_vectors;
+    bool estimates_channel; /* from pilots, so that observations need none */
     bool uses_priors;
     unsigned period; /* decoder iterations between passes by default; 0 if feedback does not pay */
     bxp_observation observation;
@@ -55,8 +56,9 @@ extern const bxp_detector_kind bxp_binary_detector, bxp_idma_detector, bxp_rcm_d
 const char *bxp_detector_for_memory(const bxp_detector *detector);
 
 /* bxp_detector_create() for another frame on the same thread. `first` was made from the same
- * settings, or is NULL; it may lend its state, so it must be there whenever the new one runs. */
-bxp_detector *bxp_detector_create_beside(const bxp_detector *first,
+ * settings, or is NULL; it may lend its state, so it must be there whenever the new one runs.
+ * So was `sender`, whose space-time code is then not read again. */
+bxp_detector *bxp_detector_create_beside(const bxp_detector *first, const bxp_modulator *sender,
                                          const bxp_detector_settings *settings, bxp_error *error);
 
 /* bxp_detector_load() on the same frame as before, so that what has been learnt may be kept. */
@@ -66,5 +68,14 @@ bxp_status bxp_detector_reload(bxp_detector *detector, const bxp_observation *ob
 /* Makes `detector` an adapter for `settings->custom`. */
 bxp_status bxp_custom_detector_init(bxp_detector *detector, const bxp_detector_settings *settings,
                                     bxp_error *error);
+
+/* Reads an estimator's spec: whether it estimates at all, and its steps of EM in each pass. */
+bxp_status bxp_estimator_parse(const char *text, bool has_pilots, bool *estimates, unsigned *steps,
+                               bxp_error *error);
+
+/* Makes `detector` the receiver of a space-time modulator, around the detector in `settings`. */
+bxp_status bxp_space_time_detector_init(bxp_detector *detector,
+                                        const bxp_detector_settings *settings, unsigned steps,
+                                        bxp_error *error);
 
 #endif

@@ -8,6 +8,7 @@
 #include "core/sized.h"
 #include "link/interleaver.h"
 #include "modulation/rcm.h"
+#include "modulation/space_time.h"
 
 void bxp_link_defaults(bxp_link_settings *settings, size_t size)
 {
@@ -50,6 +51,9 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
     keep_text(&link->pool, &settings->decoder);
     keep_text(&link->pool, &settings->interleaver);
     keep_text(&link->pool, &settings->channel);
+    keep_text(&link->pool, &settings->stbc);
+    keep_text(&link->pool, &settings->pilots);
+    keep_text(&link->pool, &settings->estimator);
     if (settings->custom_detector) {
         bxp_detector_ops *ops = bxp_pool_allocate(&link->pool, 1, sizeof *ops);
         if (ops) /* a bad size leaves it zeroed, which the detector then refuses */
@@ -59,7 +63,7 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
     return allocated(link, error);
 }
 
-static bool init_modulator(bxp_link *link, bxp_error *error)
+static bool init_modulator(bxp_link *link, const bxp_link *original, bxp_error *error)
 {
     bxp_link_settings *settings = &link->settings;
     if (bxp_antennas_parse(settings->antennas, &link->transmit_antennas, &link->receive_antennas,
@@ -70,7 +74,9 @@ static bool init_modulator(bxp_link *link, bxp_error *error)
     if (allocated(link, error))
         link->modulator =
             bxp_modulator_create(settings->modulation, link->transmit_antennas, error);
-    return link->modulator != NULL;
+    return link->modulator &&
+           bxp_modulator_add_space_time(link->modulator, settings->stbc, settings->pilots,
+                                        original ? original->modulator : NULL, error) == BXP_OK;
 }
 
 static uint64_t fingerprint(const bxp_link *link, bxp_interleaver interleaver)
@@ -137,8 +143,12 @@ static bool init_detectors(bxp_link *link, bxp_error *error)
     settings.max_vectors = link->vectors;
     settings.custom = link->settings.custom_detector;
     settings.channel = link->settings.channel;
+    settings.stbc = link->settings.stbc;
+    settings.pilots = link->settings.pilots;
+    settings.estimator = link->settings.estimator;
     for (size_t frame = 0; frame < link->batch; frame++) {
-        link->detectors[frame] = bxp_detector_create_beside(link->detectors[0], &settings, error);
+        link->detectors[frame] =
+            bxp_detector_create_beside(link->detectors[0], link->modulator, &settings, error);
         if (!link->detectors[frame])
             return false;
     }
@@ -171,7 +181,7 @@ static bxp_link *create(const bxp_link_settings *settings, const bxp_link *origi
         return NULL;
     }
     if (keep_settings(link, settings, error) && take_codes(link, original, error) &&
-        init_modulator(link, error) && bxp_link_fit_codes(link, error) &&
+        init_modulator(link, original, error) && bxp_link_fit_codes(link, error) &&
         bxp_link_start_stages(link, error) && init_order(link, error) &&
         allocate_buffers(link, error) && init_detectors(link, error))
         return link;

@@ -3,6 +3,7 @@
 #ifndef BOXPLUS_LINK_LINK_H
 #define BOXPLUS_LINK_LINK_H
 
+#include <boxplus/channel.h>
 #include <boxplus/link.h>
 
 #include "detect/detector.h"
@@ -54,5 +55,9 @@ bool bxp_link_fit_codes(bxp_link *link, bxp_error *error);
 
 /* Makes the encoders and decoders, and sets the batch. */
 bool bxp_link_start_stages(bxp_link *link, bxp_error *error);
+
+/* A channel of the link's sizes. Ergodic fading holds each matrix for a space-time block. */
+bxp_channel *bxp_link_create_channel(const bxp_link *link, const char *spec, uint64_t seed,
+                                     bxp_error *error);
 
 #endif

@@ -51,8 +51,7 @@ static void make_golden(bxp_dispersion *code)
     }
 }
 
-/* Equation (36) of Hassibi and Hochwald. Each entry is given as 4 x |x|, so 2 stands for 1/sqrt 2.
- */
+/* Equation (36) of Hassibi and Hochwald. The table holds 4 x |x| for each entry x. */
 static void make_three_antenna(bxp_dispersion *code)
 {
     static const int8_t squares[8][4][3] = {
@@ -76,9 +75,14 @@ static void make_three_antenna(bxp_dispersion *code)
             }
 }
 
+bool bxp_dispersion_is_named(const char *name)
+{
+    return name && *name && strcasecmp(name, "none") != 0;
+}
+
 static bxp_status find(bxp_dispersion *code, const char *name, unsigned antennas, bxp_error *error)
 {
-    if (!name || !*name || strcasecmp(name, "none") == 0)
+    if (!bxp_dispersion_is_named(name))
         make_multiplexing(code, antennas);
     else if (strcasecmp(name, "alamouti") == 0)
         make_alamouti(code);

@@ -24,6 +24,9 @@ typedef struct bxp_dispersion {
 bxp_status bxp_dispersion_init(bxp_dispersion *code, const char *name, unsigned antennas,
                                bxp_error *error);
 
+/* Whether `name` asks for more than plain multiplexing. */
+bool bxp_dispersion_is_named(const char *name);
+
 /* Scales the code so that symbols of unit energy give the antennas unit mean energy. */
 void bxp_dispersion_scale(bxp_dispersion *code, bool real_symbols);
 

@@ -62,13 +62,15 @@ size_t bxp_modulator_bits(const bxp_modulator *modulator, size_t vectors)
 {
     if (modulator->rateless)
         return vectors ? modulator->block_bits : 0;
-    if (vectors < modulator->lead_vectors)
-        return 0;
-    return (vectors - modulator->lead_vectors) / modulator->block_vectors * modulator->block_bits;
+    const size_t period = modulator->lead_period, lead = modulator->lead_vectors;
+    const size_t periods = period ? vectors / period : 0, rest = vectors - periods * period;
+    const size_t data = vectors - periods * lead - BXP_MIN(rest, lead);
+    return data / modulator->block_vectors * modulator->block_bits;
 }
 
 size_t bxp_modulator_vectors(const bxp_modulator *modulator, size_t bits)
 {
-    return modulator->lead_vectors +
-           bxp_divide_up(bits, modulator->block_bits) * modulator->block_vectors;
+    const size_t blocks = bxp_divide_up(bits, modulator->block_bits);
+    return blocks ? bxp_modulator_block_start(modulator, blocks - 1) + modulator->block_vectors
+                  : modulator->lead_vectors;
 }

@@ -30,6 +30,7 @@ struct bxp_modulator {
     bxp_constellation constellation;
     /* A frame is `lead_vectors` that carry no bits, such as pilots, and then whole blocks. */
     size_t lead_vectors, block_bits, block_vectors;
+    size_t lead_period; /* vectors after which the lead comes again; 0 if it never does */
     /* A frame has a codeword for each level or user, and each has an equal run of every block.
      * Levels are decoded in turn, and users together. At least one of the two counts is 1. */
     unsigned levels, users;
@@ -57,5 +58,19 @@ size_t bxp_modulator_bits(const bxp_modulator *modulator, size_t vectors);
 
 /* The fewest vectors that carry `bits` bits. */
 size_t bxp_modulator_vectors(const bxp_modulator *modulator, size_t bits);
+
+/* The blocks that follow each lead, in a frame of `blocks`. */
+static inline size_t bxp_modulator_run(const bxp_modulator *modulator, size_t blocks)
+{
+    const size_t period = modulator->lead_period;
+    return period ? (period - modulator->lead_vectors) / modulator->block_vectors : blocks;
+}
+
+/* The vector at which a block starts. */
+static inline size_t bxp_modulator_block_start(const bxp_modulator *modulator, size_t block)
+{
+    const size_t leads = modulator->lead_period ? block / bxp_modulator_run(modulator, 0) + 1 : 1;
+    return leads * modulator->lead_vectors + block * modulator->block_vectors;
+}
 
 #endif

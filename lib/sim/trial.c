@@ -15,21 +15,13 @@ bool bxp_trial_init(bxp_trial *trial, bxp_link *link, const bxp_sim_settings *se
         settings->increment ? BXP_MIN(settings->increment, link->vectors) : link->vectors;
     trial->assumed_noise = pow(10, -settings->snr_mismatch_db / 10);
 
-    bxp_channel_settings channel;
-    bxp_channel_defaults(&channel, sizeof channel);
-    channel.channel = settings->channel;
-    channel.transmit_antennas = bxp_link_transmit_antennas(link);
-    channel.receive_antennas = bxp_link_receive_antennas(link);
-    channel.vectors = bxp_link_vectors(link);
-    channel.seed = settings->seed;
-
     bxp_pool *pool = &trial->pool;
     const size_t batch = bxp_link_batch(link), k = bxp_link_information_bits(link);
     trial->channels = bxp_pool_allocate(pool, batch, sizeof(bxp_channel *));
     trial->sent = bxp_pool_allocate(pool, batch, k);
     trial->received = bxp_pool_allocate(pool, batch, k);
     trial->symbols =
-        bxp_pool_allocate(pool, channel.vectors * channel.transmit_antennas, sizeof(bxp_cf32));
+        bxp_pool_allocate(pool, link->vectors * link->modulator->antennas, sizeof(bxp_cf32));
     trial->observations = bxp_pool_allocate(pool, batch, sizeof *trial->observations);
     trial->results = bxp_pool_allocate(pool, batch, sizeof *trial->results);
     if (pool->failed) {
@@ -37,7 +29,8 @@ bool bxp_trial_init(bxp_trial *trial, bxp_link *link, const bxp_sim_settings *se
         return false;
     }
     for (size_t i = 0; i < batch; i++) {
-        trial->channels[i] = bxp_channel_create(&channel, error);
+        trial->channels[i] =
+            bxp_link_create_channel(link, settings->channel, settings->seed, error);
         if (!trial->channels[i])
             return false;
     }
