@@ -94,40 +94,59 @@ static bool has_rival(joiner *j, int set, uint32_t check)
     return false;
 }
 
-static bool reach(joiner *j, uint32_t check, uint32_t depth, uint32_t avoided)
+/* Queues the checks that the latest search has not reached, or gives false at one of search
+ * `avoided`. Which are new cannot be predicted, so it does not branch on that. */
+static inline bool reach(joiner *j, const uint32_t *checks, uint32_t count, uint32_t avoided)
 {
-    if (j->checks.mark[check] == avoided)
-        return false;
-    if (j->checks.mark[check] != j->search) {
-        j->checks.mark[check] = j->search;
-        j->depth[check] = depth;
-        j->queue[j->reached++] = check;
+    uint32_t *marks = j->checks.mark, *queue = j->queue, reached = j->reached;
+    const uint32_t search = j->search;
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t check = checks[i], mark = marks[check];
+        if (mark == avoided)
+            return false;
+        marks[check] = search;
+        queue[reached] = check;
+        reached += mark != search;
+    }
+    j->reached = reached;
+    return true;
+}
+
+/* Queues the checks that share a variable with this one. */
+static bool reach_from(joiner *j, uint32_t check, uint32_t avoided)
+{
+    side *variables = &j->variables;
+    const uint32_t *members = neighbours_of(&j->checks, check), count = j->checks.filled[check];
+    for (uint32_t i = 0; i < count; i++)
+        __builtin_prefetch(neighbours_of(variables, members[i]));
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t variable = members[i];
+        if (variables->mark[variable] == j->search)
+            continue;
+        variables->mark[variable] = j->search;
+        if (!reach(j, neighbours_of(variables, variable), variables->filled[variable], avoided))
+            return false;
     }
     return true;
 }
 
 /* Marks up to about `limit` checks, nearest first, with a new search number. Gives false as soon
- * as it meets a check of search `avoided`. */
+ * as it meets a check of search `avoided`. Only progressive growth needs their depths. */
 static bool search_around(joiner *j, const uint32_t *sources, uint32_t count, uint32_t limit,
                           uint32_t avoided)
 {
-    const uint32_t search = ++j->search;
+    j->search++;
     j->reached = 0;
-    for (uint32_t i = 0; i < count; i++)
-        if (!reach(j, sources[i], 0, avoided))
-            return false;
+    if (!reach(j, sources, count, avoided))
+        return false;
+    for (uint32_t i = 0; i < j->reached; i++)
+        j->depth[j->queue[i]] = 0;
     for (uint32_t next = 0; next < j->reached && j->reached < limit; next++) {
-        const uint32_t check = j->queue[next];
-        for (uint32_t i = 0; i < j->checks.filled[check]; i++) {
-            const uint32_t variable = neighbours_of(&j->checks, check)[i];
-            if (j->variables.mark[variable] == search)
-                continue;
-            j->variables.mark[variable] = search;
-            for (uint32_t e = 0; e < j->variables.filled[variable]; e++)
-                if (!reach(j, neighbours_of(&j->variables, variable)[e], j->depth[check] + 1,
-                           avoided))
-                    return false;
-        }
+        const uint32_t check = j->queue[next], first_new = j->reached;
+        if (!reach_from(j, check, avoided))
+            return false;
+        for (uint32_t i = first_new; j->plan->progressive && i < j->reached; i++)
+            j->depth[j->queue[i]] = j->depth[check] + 1;
     }
     return true;
 }
@@ -284,7 +303,7 @@ bool bxp_join_sockets(bxp_matrix *matrix, const bxp_socket_plan *plan, bxp_rando
     j.variables = create_side(plan->column_degrees, matrix->columns, j.edges, &pool);
     j.checks = create_side(plan->row_degrees, matrix->rows, j.edges, &pool);
     j.free_checks = bxp_pool_allocate(&pool, j.edges, sizeof *j.free_checks);
-    j.queue = bxp_pool_allocate(&pool, matrix->rows, sizeof *j.queue);
+    j.queue = bxp_pool_allocate(&pool, matrix->rows + 1, sizeof *j.queue);
     j.depth = bxp_pool_allocate(&pool, matrix->rows, sizeof *j.depth);
     for (int set = 0; set < 2; set++)
         j.rivals[set] = bxp_pool_allocate(&pool, matrix->columns, sizeof(uint32_t));
