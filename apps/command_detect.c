@@ -179,10 +179,11 @@ static int open_files(detection *job)
 {
     const size_t frame = job->frame, bits = bxp_detector_bits(job->detector, frame);
     const size_t vector_bytes = job->settings.receive_antennas * sizeof(bxp_cf32);
+    const size_t senders =
+        (size_t)job->settings.transmit_antennas * bxp_modulation_users(job->settings.modulation);
     int status = open_input(&job->samples, vector_bytes, frame, job->output_path);
     if (status == CLI_OK)
-        status = open_input(&job->channel, vector_bytes * job->settings.transmit_antennas, frame,
-                            job->output_path);
+        status = open_input(&job->channel, vector_bytes * senders, frame, job->output_path);
     if (status == CLI_OK)
         status = open_input(&job->priors, sizeof(float), bits, job->output_path);
     if (status == CLI_OK)

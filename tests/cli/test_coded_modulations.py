@@ -2,6 +2,7 @@
 import math
 import shlex
 
+import numpy as np
 import pytest
 
 RCM = "--code ldgm:k=2048,n=2080,dv=1,z=32 --mod rcm:rate=1"
@@ -42,6 +43,14 @@ def test_the_rate_rule_gives_the_books_designs(boxplus):
     assert design["bits"] == pytest.approx(2.01)
 
 
+def test_a_strong_level_needs_no_code(boxplus):
+    """The last level of 8-PSK is BPSK, which reaches a BER of 1e-6 at 10.53 dB."""
+    levels = boxplus.json("design", "multilevel", "--esn0=12", "--margin=0", "--levels",
+                          "--codes=named:regular;uncoded:k=6000")
+    assert [level["rate"] for level in levels] == [0.5, 0.5, 1]
+    assert levels[2]["esn0_db"] == pytest.approx(10.53, abs=0.05)
+
+
 @pytest.mark.parametrize("link, esn0", [("--mod mlc-8psk", 10.5),
                                         ("--mod mlc-16qam --channel rayleigh", 17)])
 def test_a_design_works_from_its_threshold_on(boxplus, link, esn0):
@@ -61,6 +70,14 @@ def test_idma_needs_its_feedback(boxplus, channel):
     assert (point["bits"], point["bit_errors"]) == (10240, 0)
     assert point["esn0_db"] == pytest.approx(3 + 10 * math.log10(0.5))
     assert sim(boxplus, f"{link} --ebn0 0.5 --detector-passes 1")[0]["ber"] > 0.05
+
+
+def test_detect_takes_a_gain_for_each_user(boxplus):
+    """Users at right angles do not hear each other."""
+    np.array([1, 2j], np.complex64).tofile(boxplus.folder / "h")
+    llrs = boxplus("detect", "--mod=idma-bpsk:users=2", "--n0=0.5", "--h=h", "-i", "-", "-o",
+                   "-", stdin=np.array([0.5 - 1j], np.complex64).tobytes()).stdout
+    assert np.frombuffer(llrs, np.float32) == pytest.approx([4, -16], rel=1e-4)
 
 
 @pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
@@ -114,6 +131,8 @@ def test_rate_adaptation_counts_the_same_on_any_threads(boxplus):
     ("sim --ebn0 1 --mod rcm:rows=9000000", "edges"),
     ("sim --ebn0 1 --mod rcm:rows=9 --code nr:bg=2,z=8", "information bits first"),
     ("sim --ebn0 1 --mod rcm:rows=9 --interleaver random", "must be none"),
+    ("sim --ebn0 1 --mod rcm:rows=9 --pilots 4", "pilots"),
+    ("sim --ebn0 1 --mod idma-qpsk:users=2 --stbc alamouti", "space-time"),
     ("sim --ebn0 1 --increment 10", "which is rcm"),
     ("design multilevel --esn0 0 --codes named:regular", "level 1 carries"),
     ("design multilevel --esn0 9 --mod bpsk", "mlc-qpsk to mlc-256qam"),
