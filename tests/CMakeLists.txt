@@ -39,3 +39,5 @@ add_executable(digest EXCLUDE_FROM_ALL arm/digest.c)
 boxplus_configure_target(digest)
 target_link_libraries(digest PRIVATE boxplus_test_support)
 set_target_properties(digest PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_subdirectory(fuzz)
