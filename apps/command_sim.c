@@ -1,14 +1,18 @@
 #include <errno.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include <boxplus/channel.h>
+#include <boxplus/io.h>
 
+#include "checkpoint.h"
+#include "clock.h"
 #include "commands.h"
 #include "interrupt.h"
 #include "link_options.h"
+#include "ranks.h"
 #include "sim_plot.h"
+#include "sim_ranks.h"
 #include "sim_report.h"
 #include "sweep.h"
 
@@ -20,26 +24,32 @@ typedef struct simulation {
     sweep values;    /* SNRs or probabilities */
     sim_point point; /* the one that is running */
     sim_plot curves;
+    checkpoint saved;
     double started;
+    int saving_status;
+    bool stopped;
 } simulation;
 
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
-static bool show_progress(void *context, const bxp_sim_counts *counts)
+static bool note_progress(void *context, const bxp_sim_counts *counts)
 {
     simulation *run = context;
     sim_point point = run->point;
     point.counts = *counts;
-    point.seconds = now() - run->started;
+    point.seconds = clock_seconds() - run->started;
     if (run->shows_progress)
         sim_report_progress(&run->settings, &point);
-    run->point.interrupted = interrupt_requested();
+    if (run->saving_status == CLI_OK)
+        run->saving_status = checkpoint_note(&run->saved, &point);
+    run->point.interrupted = interrupt_requested() || run->saving_status != CLI_OK;
     return !run->point.interrupted;
+}
+
+/* One rank's counts are only a share, so they are neither shown nor saved. */
+static bool watch_share(void *context, const bxp_sim_counts *counts)
+{
+    (void)context;
+    (void)counts;
+    return !interrupt_requested();
 }
 
 /* If the channel is a binary one, the point gets its figures. A bad one is left to the simulator.
@@ -104,8 +114,10 @@ static int parse(simulation *run, int argc, char **argv)
         {"snr-mismatch", "DB", "the SNR that the receiver assumes, less the true one",
          .number = &settings->snr_mismatch_db, .least = -100, .most = 100},
         {"seed", "S", "of the bits, fading and noise (default 1)", .large_count = &settings->seed},
-        {"threads", "N", "default: one for each CPU", .count = &settings->threads, .least = 1,
-         .most = 1024},
+        {"threads", "N", "default: one for each CPU, or under mpirun one",
+         .count = &settings->threads, .least = 1, .most = 1024},
+        {"checkpoint", "FILE", "save the counts here as they grow, and carry on from them",
+         .text = &run->saved.path},
         {"csv", NULL, "print CSV", .flag = &run->csv},
         {"json", NULL, "print one JSON object for each point", .flag = &run->json},
         PLOT_OPTION(&run->curves.plot),
@@ -114,7 +126,8 @@ static int parse(simulation *run, int argc, char **argv)
     const cli_usage usage = {
         "sim [link options] --ebn0 A[:STEP:B] [options]",
         "Measures a link's frame and bit error rates. With neither --frames nor --frame-errors,\n"
-        "a point ends at 10000 frames or 100 errors. Ctrl-C prints what has been counted.",
+        "a point ends at 10000 frames or 100 errors. Ctrl-C prints what has been counted.\n"
+        "Under mpirun the ranks share the frames.",
         .options = options};
     cli_parse(&usage, argc, argv);
     if (run->csv && run->json)
@@ -125,11 +138,27 @@ static int parse(simulation *run, int argc, char **argv)
     }
     settings->increment = increment;
     settings->link = &run->link.settings;
-    settings->progress = show_progress;
+    settings->progress = ranks_count() > 1 ? watch_share : note_progress;
+    if (ranks_count() > 1 && !settings->threads)
+        settings->threads = 1;
     settings->context = run;
     run->curves.by_esn0 = run->esn0 != NULL;
-    run->shows_progress = isatty(STDERR_FILENO);
+    run->shows_progress = ranks_own() == 0 && isatty(STDERR_FILENO);
+    if (ranks_own() > 0)
+        run->saved.path = run->curves.plot.path = NULL;
     return parse_values(run);
+}
+
+static int count_point(simulation *run, bxp_sim *sim)
+{
+    sim_point *point = &run->point;
+    const sim_job job = {sim, &run->settings, point->ebn0_db, run->saved.identity, note_progress,
+                         run};
+    if (ranks_count() > 1)
+        return sim_ranks_run(&job, &point->counts, &point->interrupted);
+    bxp_error error;
+    const bxp_status status = bxp_sim_run(sim, point->ebn0_db, &point->counts, &error);
+    return status == BXP_OK ? CLI_OK : cli_fail_with(&error);
 }
 
 static int run_point(simulation *run, bxp_sim *sim, const char *channel, size_t index)
@@ -141,19 +170,21 @@ static int run_point(simulation *run, bxp_sim *sim, const char *channel, size_t 
                          .esn0_db = run->ebn0 ? value + offset : value,
                          .counts.size = sizeof point->counts};
     describe_channel(channel, point);
-    run->started = now();
-    bxp_error error;
-    const bxp_status status = bxp_sim_run(sim, point->ebn0_db, &point->counts, &error);
-    point->seconds = now() - run->started;
+    checkpoint_recall(&run->saved, point);
+    run->started = clock_seconds() - point->seconds;
+    const int status = ranks_agree(count_point(run, sim), &run->stopped);
+    point->seconds = clock_seconds() - run->started;
     if (run->shows_progress)
         sim_report_progress(&run->settings, NULL);
-    if (status != BXP_OK)
-        return cli_fail_with(&error);
+    if (status != CLI_OK)
+        return status;
+    if (run->saving_status == CLI_OK)
+        run->saving_status = checkpoint_note(&run->saved, point);
     sim_report_point(format, &run->settings, bxp_sim_link(sim), point, index == 0);
     sim_plot_add(&run->curves, bxp_sim_link(sim), point);
     if (ferror(stdout))
         return cli_fail(CLI_FAILED, "cannot write to standard output: %s", strerror(errno));
-    return CLI_OK;
+    return run->saving_status;
 }
 
 /* The points from `first` to before `end`, which share a channel. */
@@ -163,12 +194,13 @@ static int run_points(simulation *run, const char *channel, size_t first, size_t
     settings.channel = channel;
     bxp_error error;
     bxp_sim *sim = bxp_sim_create(&settings, &error);
-    if (!sim)
-        return cli_fail_with(&error);
+    int status = sim ? CLI_OK : cli_fail_with(&error);
     interrupt_catch();
-    int status = CLI_OK;
-    for (size_t i = first; status == CLI_OK && i < end && !interrupt_requested(); i++)
-        status = run_point(run, sim, channel, i);
+    if (status == CLI_OK && first == 0)
+        status = checkpoint_open(&run->saved, &run->link, &run->settings, bxp_sim_link(sim));
+    status = ranks_agree(status, &run->stopped);
+    for (size_t i = first; status == CLI_OK && i < end && !run->stopped; i++)
+        status = ranks_agree(run_point(run, sim, channel, i), &run->stopped);
     bxp_sim_destroy(sim);
     return status;
 }
@@ -177,7 +209,7 @@ static int run_probabilities(simulation *run)
 {
     const char *given = run->settings.channel;
     int status = CLI_OK;
-    for (size_t i = 0; status == CLI_OK && i < run->values.count && !interrupt_requested(); i++) {
+    for (size_t i = 0; status == CLI_OK && i < run->values.count && !run->stopped; i++) {
         char channel[256];
         snprintf(channel, sizeof channel, "%.200s%cp=%.15g", given, strchr(given, ':') ? ',' : ':',
                  run->values.points[i]);
@@ -186,15 +218,27 @@ static int run_probabilities(simulation *run)
     return status;
 }
 
+static int open_plot(simulation *run)
+{
+    const char *picture = run->curves.plot.path, *saved = run->saved.path;
+    if (picture && saved &&
+        (strcmp(picture, saved) == 0 || bxp_file_check_distinct(saved, picture, NULL) != BXP_OK))
+        return cli_fail(CLI_BAD_USAGE, "--plot and --checkpoint name the same file, '%s'", saved);
+    return plot_open(&run->curves.plot);
+}
+
 int command_sim(int argc, char **argv)
 {
     simulation run = {0};
-    int status = parse(&run, argc, argv);
-    if (status == CLI_OK)
-        status = plot_open(&run.curves.plot);
+    int status = ranks_start();
+    if (status != CLI_OK)
+        return status;
+    status = parse(&run, argc, argv);
+    status = ranks_agree(status == CLI_OK ? open_plot(&run) : status, &run.stopped);
     if (status == CLI_OK)
         status = run.probability ? run_probabilities(&run)
                                  : run_points(&run, run.settings.channel, 0, run.values.count);
+    status = checkpoint_close(&run.saved, status);
     status = sim_plot_finish(&run.curves, &run.settings, status);
-    return status == CLI_OK && interrupt_requested() ? cli_fail(CLI_OK, "interrupted") : status;
+    return status == CLI_OK && run.stopped ? cli_fail(CLI_OK, "interrupted") : status;
 }

@@ -55,6 +55,11 @@ BXP_API double bxp_sim_esn0_offset_db(const bxp_sim *sim);
 BXP_API bxp_status bxp_sim_run(bxp_sim *sim, double ebn0_db, bxp_sim_counts *counts,
                                bxp_error *error);
 
+/* The same, but it also stops short of frame number `end`. To spread a point over machines, give
+ * each its own frames, by zeroed counts whose `frames` is the first, and add up the rest. */
+BXP_API bxp_status bxp_sim_run_until(bxp_sim *sim, double ebn0_db, uint64_t end,
+                                     bxp_sim_counts *counts, bxp_error *error);
+
 /* An error rate and its 95% confidence interval. With no frames these are NaN, 0 and 1. */
 typedef struct bxp_estimate {
     double value, low, high;

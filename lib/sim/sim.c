@@ -148,6 +148,12 @@ double bxp_sim_esn0_offset_db(const bxp_sim *sim)
 
 bxp_status bxp_sim_run(bxp_sim *sim, double ebn0_db, bxp_sim_counts *counts, bxp_error *error)
 {
+    return bxp_sim_run_until(sim, ebn0_db, UINT64_MAX, counts, error);
+}
+
+bxp_status bxp_sim_run_until(bxp_sim *sim, double ebn0_db, uint64_t end, bxp_sim_counts *counts,
+                             bxp_error *error)
+{
     if (!(ebn0_db >= -100 && ebn0_db <= 200))
         return bxp_fail(error, BXP_ERROR_INVALID, "Eb/N0 must be from -100 to 200 dB, not %g",
                         ebn0_db);
@@ -155,7 +161,8 @@ bxp_status bxp_sim_run(bxp_sim *sim, double ebn0_db, bxp_sim_counts *counts, bxp
     if (!counts || bxp_take_settings(&so_far, sizeof so_far, counts, NULL) != BXP_OK)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "the counts' size must be sizeof (bxp_sim_counts)");
-    bxp_tally_start(&sim->tally, &so_far);
+    const uint64_t limit = sim->settings.frames;
+    bxp_tally_start(&sim->tally, &so_far, limit ? BXP_MIN(limit, end) : end);
     const double n0 = bit_energy(sim) * pow(10, -ebn0_db / 10);
     const bxp_status status =
         bxp_team_run(&sim->tally, sim->trials, sim->threads, n0, &sim->settings, error);

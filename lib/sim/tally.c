@@ -4,7 +4,6 @@ void bxp_tally_init(bxp_tally *tally, const bxp_sim_settings *settings, size_t f
                     size_t chunk_frames, size_t capacity, bxp_pool *pool)
 {
     *tally = (bxp_tally){
-        .frame_limit = settings->frames ? settings->frames : UINT64_MAX,
         .error_limit = settings->frame_errors ? settings->frame_errors : UINT64_MAX,
         .frame_bits = frame_bits,
         .chunk_frames = chunk_frames,
@@ -15,8 +14,9 @@ void bxp_tally_init(bxp_tally *tally, const bxp_sim_settings *settings, size_t f
         tally->chunks[i].outcomes = bxp_pool_allocate(pool, chunk_frames, sizeof(bxp_outcome));
 }
 
-void bxp_tally_start(bxp_tally *tally, const bxp_sim_counts *so_far)
+void bxp_tally_start(bxp_tally *tally, const bxp_sim_counts *so_far, uint64_t frame_limit)
 {
+    tally->frame_limit = frame_limit;
     tally->counts = *so_far;
     tally->next_frame = so_far->frames;
     tally->outstanding = 0;

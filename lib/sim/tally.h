@@ -23,7 +23,7 @@ typedef struct bxp_tally {
 
 void bxp_tally_init(bxp_tally *tally, const bxp_sim_settings *settings, size_t frame_bits,
                     size_t chunk_frames, size_t capacity, bxp_pool *pool);
-void bxp_tally_start(bxp_tally *tally, const bxp_sim_counts *so_far);
+void bxp_tally_start(bxp_tally *tally, const bxp_sim_counts *so_far, uint64_t frame_limit);
 bool bxp_tally_complete(const bxp_tally *tally);
 
 /* The next frames to run, or NULL if there are none until more have finished. */

@@ -95,8 +95,9 @@ static void end_burst(scene *at)
 
 static void damage(scene *at, enum step step, fuzz_input *input)
 {
-    static const float values[] = {0,     -1,      NAN,     INFINITY, FLT_MAX, 1e19F, 1e9F, 1e4F,
-                                   30.0F, 0.7071F, 1e-3F,   1e-9F,    1e-19F,  1e-30F, FLT_MIN, 1e-44F};
+    static const float values[] = {0,      -1,     NAN,     INFINITY, FLT_MAX, 1e19F,
+                                   1e9F,   1e4F,   30.0F,   0.7071F,  1e-3F,   1e-9F,
+                                   1e-19F, 1e-30F, FLT_MIN, 1e-44F};
     const size_t first = fuzz_take(input, 2) % (at->count + 1), asked = fuzz_take(input, 2);
     const size_t count = BXP_MIN(asked, at->count - first);
     const float value = values[fuzz_take(input, 1) % BXP_COUNT_OF(values)];
