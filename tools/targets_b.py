@@ -1,9 +1,10 @@
-"""Published error rates of iterative MIMO receivers, in ergodic Rayleigh fading."""
+"""Published error rates of iterative MIMO receivers, in Rayleigh fading."""
 from dataclasses import replace
 
 from targets_rows import Row, waterfall
 
 TITLE = "B. MIMO"
+SCHEDULE = "--detector-period 10 --iterations 200"
 
 
 def ldpc(name: str, antennas: str, paper: float) -> Row:
@@ -20,8 +21,21 @@ def scldgm(name: str, code: str, detector: str, paper: float, frames: int,
     """The thesis runs the detector every 10 iterations, and gives no total."""
     antennas, modulation = code.split("-")[:2]
     link = (f"--code named:{code} --mod {modulation} --antennas {antennas} --channel rayleigh "
-            f"--detector {detector} --detector-period 10 --iterations 200")
+            f"--detector {detector} {SCHEDULE}")
     return waterfall(name, f"`{code}`, {detector}", link, paper, frames, target=target, step=0.15)
+
+
+def quasi_static(name: str, system: str, link: str, paper: float, frames: int = 100000) -> Row:
+    """Frames of 500 vectors. These curves are shallow, so each point needs many errors."""
+    return waterfall(name, f"Quasi-static {system}", f"{link} --channel quasi-static {SCHEDULE}",
+                     paper, frames, rate="fer", target=1e-3, tolerance=0.3, step=0.6, errors=1000)
+
+
+def estimated(name: str, estimator: str, paper: float) -> Row:
+    """The pilots are those that the thesis describes: one antenna at a time."""
+    link = "--code named:2x2-qpsk-p20 --antennas 2x2 --pilots 20,pattern=turns"
+    return quasi_static(name, f"`2x2-qpsk-p20`, {estimator}", f"{link} --estimator {estimator}",
+                        paper)
 
 
 ROWS = [
@@ -31,6 +45,8 @@ ROWS = [
     ldpc("B1.4", "4x3", 2.45),
     ldpc("B1.5", "4x4", 1.95),
     scldgm("B2", "2x2-qpsk-b", "app", 2.30, frames=1024),
+    waterfall("B3", "`golden`, app", "--code named:golden --antennas 2x2 --stbc golden "
+              f"--channel rayleigh {SCHEDULE}", 2.15, frames=1024, step=0.15),
     scldgm("B4.1", "2x2-16qam", "app", 5.1, frames=1024),
     scldgm("B4.2", "2x2-16qam-mmse", "sic-mmse", 5.9, frames=1024),
     scldgm("B5.1", "4x4-16qam-map", "map-lsd:256", 5.15, frames=256, target=1e-5),
@@ -38,4 +54,11 @@ ROWS = [
     scldgm("B6", "4x4-16qam-ml", "ml-lsd:128", 6.25, frames=256),
     replace(scldgm("B7", "4x4-16qam-mmse", "sic-mmse", 6.0, frames=512), at_most=True),
     scldgm("B8", "2x2-64qam-map", "map-lsd:128", 7.9, frames=2048, target=1e-5),
+    estimated("B9.1", "ls", 14.0),
+    estimated("B9.2", "em", 13.3),
+    quasi_static("B10.1", "2x2 Golden QPSK",
+                 "--code named:golden,k=1000 --antennas 2x2 --stbc golden", 11.8),
+    quasi_static("B10.2", "2x1 Alamouti 16-QAM",
+                 "--code named:alamouti,k=1000 --mod 16qam --antennas 2x1 --stbc alamouti", 19.2,
+                 frames=300000),
 ]

@@ -87,11 +87,12 @@ def find_crossing(rate_at: Callable[[float], float], target: float, start: float
 
 
 def waterfall(name: str, system: str, link: str, paper: float, frames: int, *, rate: str = "ber",
-              target: float = 1e-4, tolerance: float = 0.15, step: float = 0.05) -> Row:
+              target: float = 1e-4, tolerance: float = 0.15, step: float = 0.05,
+              errors: int = 30) -> Row:
     """The Eb/N0 at which `link`, a string of sim options, reaches an error rate."""
     def measure(bench: Bench) -> Measured:
         def rate_at(ebn0: float) -> float:
-            return float(bench.simulate(f"{link} --ebn0={ebn0}", frames)[rate])
+            return float(bench.simulate(f"{link} --ebn0={ebn0}", frames, errors)[rate])
 
         return find_crossing(rate_at, target, paper, step)
 

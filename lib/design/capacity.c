@@ -289,6 +289,7 @@ bxp_status bxp_link_limit(const bxp_link_settings *link, const char *channel, do
     bxp_capacity_defaults(&settings, sizeof settings);
     settings.modulation = ours.modulation;
     settings.antennas = ours.antennas;
+    settings.stbc = ours.stbc;
     settings.channel = channel;
     bxp_error fault;
     bxp_capacity *capacity = bxp_capacity_create(&settings, &fault);

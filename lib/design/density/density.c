@@ -44,6 +44,7 @@ static bxp_status check_settings(const bxp_density_settings *settings, bxp_error
 static bool has_gaussian_llrs(const bxp_link_settings *link, const char *channel)
 {
     return is(channel, "awgn", true) && is(link->antennas, "1x1", true) && !link->custom_detector &&
+           !link->stbc && !link->pilots && !link->estimator &&
            (is(link->modulation, "qpsk", true) || is(link->modulation, "bpsk", false)) &&
            (is(link->detector, "app", true) || is(link->detector, "max-log", false));
 }

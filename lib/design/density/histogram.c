@@ -20,19 +20,13 @@ bxp_status bxp_histogram_init(bxp_histogram *histogram, const bxp_link_settings 
     const bxp_link *made = histogram->link = bxp_link_create(&settings, error);
     if (!made)
         return BXP_ERROR_INVALID;
-    bxp_channel_settings model;
-    bxp_channel_defaults(&model, sizeof model);
-    model.channel = channel;
-    model.transmit_antennas = bxp_link_transmit_antennas(made);
-    model.receive_antennas = bxp_link_receive_antennas(made);
-    model.vectors = made->vectors;
-    histogram->channel = bxp_channel_create(&model, error);
+    histogram->channel = bxp_link_create_channel(made, channel, 1, error);
     if (!histogram->channel)
         return BXP_ERROR_INVALID;
     histogram->bits = bxp_pool_allocate(pool, made->places, 1);
     histogram->llrs = bxp_pool_allocate(pool, made->places, sizeof(float));
     histogram->symbols =
-        bxp_pool_allocate(pool, made->vectors * model.transmit_antennas, sizeof(bxp_cf32));
+        bxp_pool_allocate(pool, made->vectors * made->modulator->antennas, sizeof(bxp_cf32));
     return pool->failed ? bxp_fail_memory(error) : BXP_OK;
 }
 
