@@ -157,6 +157,9 @@ void plot_start(plot *p, int panels, const bxp_link_settings *link, const char *
     put_text(p, "", link->code ? link->code : BXP_DEFAULT_CODE);
     put_text(p, "\\n", link->modulation ? link->modulation : "qpsk");
     put_text(p, ", ", link->antennas);
+    put_text(p, ", ", link->stbc);
+    put_text(p, ", pilots ", link->pilots);
+    put_text(p, ", ", link->estimator);
     put_text(p, ", ", link->detector);
     put_text(p, ", ", channel ? channel : "awgn");
     put_text(p, ", ", remark);

@@ -34,6 +34,11 @@ static void print_heading(const bxp_sim_settings *settings, const bxp_link *link
            bxp_link_information_bits(link), or_default(settings->link->modulation, "qpsk"),
            bxp_link_transmit_antennas(link), bxp_link_receive_antennas(link),
            or_default(settings->channel, "awgn"), settings->seed);
+    if (settings->link->stbc)
+        printf(", space-time code %s", settings->link->stbc);
+    if (settings->link->pilots)
+        printf(", pilots %s, estimator %s", settings->link->pilots,
+               or_default(settings->link->estimator, "em"));
     if (settings->snr_mismatch_db != 0)
         printf(", SNR mismatch %+g dB", settings->snr_mismatch_db);
     printf("\n%6s %6s %9s %6s %6s %9s %-18s %9s %-18s %6s %7s%s\n", binary ? "p" : "Eb/N0",
