@@ -5,6 +5,7 @@
 
 #include "cli.h"
 #include "commands.h"
+#include "iq_file.h"
 #include "output_file.h"
 
 enum { DEFAULT_FRAME = 4096 }; /* vectors */
@@ -14,6 +15,7 @@ typedef struct input {
     const char *option, *path;
     const char *unit; /* what it holds, for messages */
     size_t unit_bytes;
+    unsigned channels; /* of an IQ recording; 0 for the others */
     FILE *file;
     void *data;
 } input;
@@ -74,8 +76,8 @@ static int parse(detection *job, int argc, char **argv)
     bxp_detector_defaults(settings, sizeof *settings);
     unsigned frame = 0;
     const cli_option options[] = {
-        {"input", "IQ", "received vectors as cf32, antenna by antenna", 'i', true,
-         .text = &job->samples.path},
+        {"input", "IQ", "received vectors: cf32, unless the extension names another format", 'i',
+         true, .text = &job->samples.path},
         {"output", "LLRS", "extrinsic LLRs as float32", 'o', true, .text = &job->output_path},
         {"mod", "M", "the modulation (default qpsk)", .text = &settings->modulation},
         {"antennas", "TxR", "transmit x receive antennas (default 1x1)", .text = &job->antennas},
@@ -124,7 +126,8 @@ static int open_input(input *in, size_t unit_bytes, size_t units, const char *ou
     in->data = calloc(units + 1, unit_bytes);
     if (!in->data)
         return cli_fail(CLI_FAILED, "out of memory");
-    const int status = input_file_open(&in->file, in->path);
+    const int status = in->channels ? iq_file_open(&in->file, in->path, in->channels)
+                                    : input_file_open(&in->file, in->path);
     struct stat ours, theirs;
     if (status == CLI_OK && fstat(fileno(in->file), &ours) == 0 && S_ISREG(ours.st_mode) &&
         stat(output_path, &theirs) == 0 && ours.st_dev == theirs.st_dev &&
@@ -181,6 +184,7 @@ static int open_files(detection *job)
     const size_t vector_bytes = job->settings.receive_antennas * sizeof(bxp_cf32);
     const size_t senders =
         (size_t)job->settings.transmit_antennas * bxp_modulation_users(job->settings.modulation);
+    job->samples.channels = job->settings.receive_antennas;
     int status = open_input(&job->samples, vector_bytes, frame, job->output_path);
     if (status == CLI_OK)
         status = open_input(&job->channel, vector_bytes * senders, frame, job->output_path);
