@@ -35,6 +35,7 @@ CASES = {
     "densest": ("256qam-7/8", dict(esn0_db=24.4, cfo=0.0437, ppm=-100)),
     "echoes": ("64qam-3/4", dict(esn0_db=21, cfo=0.02, ppm=100,
                                  paths=((0, 1), (0.7, 0.3j), (2.85, -0.6)))),
+    "nulls": ("16qam-3/4", dict(esn0_db=35, cfo=0.05, ppm=100, paths=((0, 1), (3, 1)))),
     "drift": ("16qam-3/4", dict(esn0_db=14, cfo=-0.01, ppm=-60, wobble=4, fade=0.3)),
     "neighbour": ("qpsk-1/2", dict(esn0_db=3, cfo=0.03, ppm=20, tone=3)),
 }

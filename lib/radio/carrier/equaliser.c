@@ -15,6 +15,7 @@ enum {
 
 static const float tail_to_noise = 0.002F; /* the most that cutting each tail adds to the noise */
 static const float least_noise = 1e-3F;    /* relative to the signal; it bounds the length */
+static const float most_noise = 0.05F;     /* assumed for the sake of a shorter response */
 
 static void design_interpolators(bxp_equaliser *equaliser, float *prototype, size_t length)
 {
@@ -73,24 +74,15 @@ static int reach(bxp_planar response, int direction, float allowed)
     return distance;
 }
 
-/* W(f) = H(f) / (S(f) + noise), where S is |H|^2 folded at the symbol rate. */
-void bxp_equaliser_design(bxp_equaliser *equaliser, const bxp_echoes *echoes)
+/* Fills `response` with W(f) = H(f) / (S(f) + noise), where S is |H|^2 folded at the symbol rate.
+ * Gives its energy. */
+static float invert(bxp_equaliser *equaliser, const float complex *channel, float noise)
 {
     float complex *spectrum = equaliser->fft.frequency;
-    float *folded = equaliser->folded, signal = 0;
-    transform(&equaliser->fft, echoes->taps, -BXP_ECHO_REACH, BXP_ECHO_TAPS);
-    for (int i = 0; i < SIZE; i++)
-        spectrum[i] *= equaliser->pulse_spectrum[i];
     for (int i = 0; i < SIZE / 2; i++) {
-        folded[i] = (bxp_power(spectrum[i]) + bxp_power(spectrum[i + SIZE / 2])) / 2;
-        signal += folded[i] * (2.0F / SIZE);
-    }
-    const float noise = fmaxf(echoes->noise, least_noise * signal) + FLT_MIN;
-    for (int i = 0; i < SIZE / 2; i++) {
-        const float gain = 1 / (SIZE * (folded[i] + noise));
-        spectrum[i] *= gain;
-        spectrum[i + SIZE / 2] *= gain;
-        folded[i] /= noise;
+        const float gain = 1 / (SIZE * (equaliser->folded[i] + noise));
+        spectrum[i] = channel[i] * gain;
+        spectrum[i + SIZE / 2] = channel[i + SIZE / 2] * gain;
     }
     bxp_fft_backward(&equaliser->fft);
 
@@ -100,6 +92,42 @@ void bxp_equaliser_design(bxp_equaliser *equaliser, const bxp_echoes *echoes)
         bxp_planar_set(equaliser->response, i, value);
         energy += bxp_power(value);
     }
+    return energy;
+}
+
+/* Whether cutting the response off would cost more than assuming more noise, which shortens it.
+ * Only a channel with deep nulls comes to that. */
+static bool overruns(const bxp_equaliser *equaliser, float signal, float noise)
+{
+    float cut = 0, error = 0;
+    for (int i = MOST_REACH; i < SIZE / 2; i++)
+        cut += bxp_power(bxp_planar_get(equaliser->response, i)) +
+               bxp_power(bxp_planar_get(equaliser->response, -i));
+    for (int i = 0; i < SIZE / 2; i++)
+        error += noise / (equaliser->folded[i] + noise) * (2.0F / SIZE);
+    return cut * signal > error;
+}
+
+void bxp_equaliser_design(bxp_equaliser *equaliser, const bxp_echoes *echoes)
+{
+    float complex channel[SIZE];
+    float *folded = equaliser->folded, signal = 0;
+    transform(&equaliser->fft, echoes->taps, -BXP_ECHO_REACH, BXP_ECHO_TAPS);
+    for (int i = 0; i < SIZE; i++)
+        channel[i] = equaliser->fft.frequency[i] * equaliser->pulse_spectrum[i];
+    for (int i = 0; i < SIZE / 2; i++) {
+        folded[i] = (bxp_power(channel[i]) + bxp_power(channel[i + SIZE / 2])) / 2;
+        signal += folded[i] * (2.0F / SIZE);
+    }
+    float noise = fmaxf(echoes->noise, least_noise * signal) + FLT_MIN;
+    float energy = invert(equaliser, channel, noise);
+    while (noise < most_noise * signal && overruns(equaliser, signal, noise)) {
+        noise *= 1.5F;
+        energy = invert(equaliser, channel, noise);
+    }
+    for (int i = 0; i < SIZE / 2; i++)
+        folded[i] /= noise;
+
     const float allowed = tail_to_noise * energy * noise / (signal + noise);
     equaliser->first = -reach(equaliser->response, -1, allowed);
     const int last = reach(equaliser->response, 1, allowed) + 1; /* a delay moves it on */
