@@ -159,6 +159,8 @@ int command_channel(int argc, char **argv)
         {"taps", "LIST", "echoes, one tap a sample, such as 1,0,0.3-0.2j", .text = &settings->taps},
         {"phase-noise", "DEG", "deviation of the phase's random walk over one symbol",
          .number = &settings->phase_noise_degrees},
+        {"doppler", "F", "Rayleigh fading, with this Doppler shift over the symbol rate",
+         .number = &settings->doppler},
         {"gain", "DB", "gain for signal and noise alike", .number = &settings->gain_db},
         {"dc", "X", "DC offset, such as 0.1-0.05j", .text = &dc_offset},
         {"delay", "N", "samples of noise alone before the signal", .count = &delay},
@@ -180,16 +182,15 @@ int command_channel(int argc, char **argv)
          .text = &settings->phases_degrees},
         {"gains", "LIST", "each receive antenna's gain in dB, for signal and noise alike",
          .text = &settings->gains_db},
-        {"seed", "S", "for the noise and the multipath", .large_count = &settings->seed},
+        {"seed", "S", "for the noise, the fading and the multipath",
+         .large_count = &settings->seed},
         {0},
     };
-    const cli_usage usage = {
-        "channel -i IQ -o IQ --esn0 DB [options]",
-        "Passes IQ through echoes, clock and carrier offsets, phase noise, noise, gain and a DC\n"
-        "offset, in that order. For OFDM, Es/N0 is that of a subcarrier, and the symbol rate is "
-        "the\n"
-        "subcarrier spacing.",
-        options, NULL};
+    const cli_usage usage = {"channel -i IQ -o IQ --esn0 DB [options]",
+                             "Passes IQ through echoes, clock and carrier offsets, phase noise, fading, noise, gain and\n"
+        "a DC offset, in that order. For OFDM, Es/N0 is that of a subcarrier, and the symbol rate\n"
+        "is the subcarrier spacing.",
+                             options, NULL};
     cli_parse(&usage, argc, argv);
 
     settings->delay = delay;

@@ -1,5 +1,5 @@
-/* A radio channel for IQ streams: echoes, clock and carrier offsets, phase noise, noise, gain
- * and DC offset, in that order. The output does not depend on how the input is cut.
+/* A radio channel for IQ streams: echoes, clock and carrier offsets, phase noise, fading, noise,
+ * gain and DC offset, in that order. The output does not depend on how the input is cut.
  *
  * With several antennas, IQ is interleaved sample by sample and counts are in samples on each.
  * They share the clock and the carrier, and each has noise of its own, of one variance. */
@@ -45,6 +45,9 @@ typedef struct bxp_impairments_settings {
     /* Lists such as "0,3", with a number for each receive antenna: its delay in whole samples, its
      * phase, and a gain for its signal and noise alike. */
     const char *skews, *phases_degrees, *gains_db;
+    /* Flat Rayleigh fading of unit mean power, apart for each receive antenna, with this greatest
+     * Doppler shift as a fraction of the symbol rate. The default, 0, is none. */
+    double doppler;
 } bxp_impairments_settings;
 
 BXP_API void bxp_impairments_defaults(bxp_impairments_settings *settings, size_t size);

@@ -4,10 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "channel/clarke.h"
 #include "channel/noise.h"
 #include "channel/paths.h"
 #include "channel/power.h"
 #include "channel/resampler.h"
+#include "core/cf32.h"
 #include "core/error.h"
 #include "core/sized.h"
 #include "core/waveform_kind.h"
@@ -16,11 +18,13 @@ enum {
     MEASURED_SAMPLES = 1 << 17, /* held back at the start of the signal, to measure its power */
     QUEUED_SAMPLES = 1 << 13,   /* the most that wait otherwise */
     BLOCK = 1024,
+    FADING_STREAMS = 1000, /* of the seed, one for each antenna from here on */
 };
 
 typedef struct receiver {
     bxp_resampler queue;
     bxp_noise noise;
+    bxp_clarke fading;
     float gain;
 } receiver;
 
@@ -69,6 +73,7 @@ static bool valid(const bxp_impairments *impairments, bxp_error *error)
                     nyquist, error) &&
            in_range("the clock offset in ppm", settings->clock_ppm, -1e5, 1e5, error) &&
            in_range("the phase noise in degrees", settings->phase_noise_degrees, 0, 360, error) &&
+           in_range("the Doppler shift, in symbol rates,", settings->doppler, 0, nyquist, error) &&
            in_range("the gain in dB", settings->gain_db, -300, 300, error) &&
            in_range("the DC offset's real part", settings->dc_offset.re, -1e30, 1e30, error) &&
            in_range("the DC offset's imaginary part", settings->dc_offset.im, -1e30, 1e30, error);
@@ -98,6 +103,8 @@ static void init_receivers(bxp_impairments *impairments)
         receiver *each = &impairments->receivers[i];
         each->gain = (float)pow(10, (settings->gain_db + impairments->paths.gains_db[i]) / 20);
         bxp_resampler_init(&each->queue, settings->clock_ppm, MEASURED_SAMPLES, &impairments->pool);
+        bxp_random rays = bxp_random_seeded(settings->seed, FADING_STREAMS + i);
+        bxp_clarke_draw(&each->fading, settings->doppler / impairments->symbol_length, &rays);
         bxp_noise_init(&each->noise, &random);
         if (i == 0) /* so that more antennas leave the first one's draws alone */
             bxp_noise_init(&impairments->phase_noise, &random);
@@ -280,6 +287,8 @@ static size_t read_block(bxp_impairments *impairments, bxp_cf32 *output, size_t 
             turns = run_carrier(impairments, count, phases);
         if (turns)
             each->queue.kernels->rotate(phases, count, samples);
+        for (size_t i = 0; impairments->settings.doppler > 0 && i < count; i++)
+            samples[i] = bxp_product(samples[i], bxp_clarke_next(&each->fading));
         add_receiver(impairments, each, samples, count);
         for (size_t i = 0; antennas > 1 && i < count; i++)
             output[i * antennas + antenna] = samples[i];

@@ -13,7 +13,7 @@ def cross(boxplus, tmp_path, mode, impairments, status):
     return (tmp_path / "received").read_bytes()
 
 
-@pytest.mark.parametrize("impairments", ["--phase-noise 10 --esn0 5"])
+@pytest.mark.parametrize("impairments", ["--phase-noise 10 --esn0 5", "--doppler 0.01 --esn0 12"])
 def test_a_file_crosses_where_the_coherent_mode_loses_it(boxplus, tmp_path, impairments):
     assert cross(boxplus, tmp_path, "de-qpsk-1/2", impairments, 0) == SENT
     assert len(cross(boxplus, tmp_path, "qpsk-1/2", impairments, 3)) < 0.8 * len(SENT)

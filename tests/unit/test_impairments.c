@@ -146,6 +146,21 @@ static void phase_walks_as_stated(void **state)
     }
 }
 
+static void fading_follows_clarke(void **state)
+{
+    (void)state;
+    bxp_impairments_settings settings = defaults();
+    settings.doppler = 0.01;
+    write_tone(0, LENGTH, 1, 0);
+    impair(&settings, LENGTH, LENGTH);
+    for (size_t symbols = 0; symbols <= 60; symbols += 20) {
+        double complex correlation = 0;
+        for (size_t i = 2 * symbols; i < LENGTH; i++)
+            correlation += out(i) * conj(out(i - 2 * symbols)) / LENGTH;
+        assert_near(cabs(correlation - j0(2 * M_PI * 0.01 * (double)symbols)), 0, 0.06);
+    }
+}
+
 static void same_at_every_level_however_cut(void **state)
 {
     (void)state;
@@ -213,6 +228,7 @@ int main(void)
         cmocka_unit_test(echoes_are_the_taps_at_unit_power),
         cmocka_unit_test(silence_does_not_change_the_noise),
         cmocka_unit_test(phase_walks_as_stated),
+        cmocka_unit_test(fading_follows_clarke),
         cmocka_unit_test(same_at_every_level_however_cut),
         cmocka_unit_test(a_pause_keeps_the_timing),
         cmocka_unit_test(bad_settings_are_named),
