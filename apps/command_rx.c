@@ -5,6 +5,7 @@
 
 #include <boxplus/modem.h>
 
+#include "code_file.h"
 #include "commands.h"
 #include "interrupt.h"
 #include "link_options.h"
@@ -27,6 +28,7 @@ typedef struct receiver {
     uint64_t headers;
     double header_time, sample_time; /* when that count last changed, and samples last came */
     bool done;                       /* the end mark that stops it has come */
+    bool idle;                       /* no samples were ready, and no frame is being decoded */
     struct {
         uint8_t *bytes; /* NULL unless the output keeps boundaries */
         size_t length, capacity;
@@ -114,8 +116,12 @@ static int endure_silence(receiver *self)
 
 static int receive_samples(receiver *self, const bxp_cf32 *samples, size_t count)
 {
+    self->idle = count == 0 && !bxp_rx_wait(self->rx);
     if (count == 0)
-        return endure_silence(self);
+        return self->idle ? endure_silence(self) : deliver_events(self);
+    const double backlog = bxp_source_backlog(self->ends.source);
+    rx_report_pace(&self->report, bxp_rx_set_backlog(self->rx, backlog),
+                   self->settings.link->iterations);
     int status = CLI_OK;
     while (count > 0 && status == CLI_OK && !self->done) {
         const size_t taken = bxp_rx_write(self->rx, samples, count);
@@ -164,7 +170,7 @@ static int receive_input(receiver *self)
     self->header_time = transfer_now();
     while (status == CLI_OK && !self->done) {
         bxp_chunk chunk;
-        status = transfer_read(&self->ends, READ_TIMEOUT, &chunk);
+        status = transfer_read(&self->ends, self->idle ? READ_TIMEOUT : 0, &chunk);
         if (status != CLI_OK || (chunk.ends_input && !reopens(self)))
             break;
         status = chunk.ends_input ? transfer_open_input(&self->ends, &self->ends.iq)
@@ -205,7 +211,11 @@ static int open_input(receiver *self)
 static int open_ends(receiver *self)
 {
     transfer *ends = &self->ends;
-    int status = open_input(self);
+    int status = code_file_protect(self->settings.link->code, ends->output);
+    if (status == CLI_OK)
+        status = code_file_protect(self->settings.link->code, ends->stats_path);
+    if (status == CLI_OK)
+        status = open_input(self);
     if (status == CLI_OK)
         status = transfer_open_output(ends, NULL);
     if (status != CLI_OK)
@@ -258,6 +268,8 @@ int command_rx(int argc, char **argv)
         {"waveform", "W", "single-carrier or ofdm (default: whichever is heard first)",
          .text = &settings->waveform},
         {.more = link.table},
+        {"threads", "N", "decode this many frames at once (default 1)",
+         .count = &settings->threads},
         {"samples-per-symbol", "N", "the same at both ends (default 2)",
          .count = &settings->samples_per_symbol},
         {.more = self.ends.radio_options},

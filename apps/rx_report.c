@@ -19,12 +19,13 @@ static const struct {
     const char *key;
     size_t offset;
 } counters[] = {
-    {COUNTER(samples)},         {COUNTER(clipped_samples)}, {COUNTER(invalid_samples)},
-    {COUNTER(bursts)},          {COUNTER(headers)},         {COUNTER(header_failures)},
-    {COUNTER(unknown_formats)}, {COUNTER(code_mismatches)}, {COUNTER(decodes)},
-    {COUNTER(decode_failures)}, {COUNTER(crc_failures)},    {COUNTER(frames)},
-    {COUNTER(bytes)},           {COUNTER(lost_frames)},     {COUNTER(lost_ends)},
-    {COUNTER(streams_ended)},   {COUNTER(iterations)},      {COUNTER(duplicates)},
+    {COUNTER(samples)},         {COUNTER(clipped_samples)},  {COUNTER(invalid_samples)},
+    {COUNTER(bursts)},          {COUNTER(headers)},          {COUNTER(header_failures)},
+    {COUNTER(unknown_formats)}, {COUNTER(code_mismatches)},  {COUNTER(decodes)},
+    {COUNTER(decode_failures)}, {COUNTER(crc_failures)},     {COUNTER(frames)},
+    {COUNTER(bytes)},           {COUNTER(lost_frames)},      {COUNTER(lost_ends)},
+    {COUNTER(streams_ended)},   {COUNTER(iterations)},       {COUNTER(duplicates)},
+    {COUNTER(hurried_frames)},  {COUNTER(hurried_failures)},
 };
 
 static double cpu_time(void)
@@ -90,6 +91,16 @@ void rx_report_event(rx_report *self, const bxp_rx_event *event)
     }
 }
 
+void rx_report_pace(rx_report *self, unsigned limit, unsigned full_limit)
+{
+    const bool hurries = limit < full_limit;
+    if (hurries && !self->hurries)
+        status_line_tell("falling behind the input: cutting decoder iterations to keep up");
+    else if (self->hurries && !hurries)
+        status_line_tell("back to %u decoder iterations", full_limit);
+    self->hurries = hurries;
+}
+
 static double samples_per_cpu_second(const rx_report *self, const bxp_rx_stats *stats)
 {
     return (double)stats->samples / fmax(cpu_time() - self->start_cpu_time, 1e-6);
@@ -141,7 +152,7 @@ static const char *silence_hint(const bxp_rx_stats *stats)
         return "many samples are at full scale or beyond; lower the gain, or check --format";
     if (stats->bursts == 0)
         return "no preamble was found; check --format, --samples-per-symbol, --antennas, "
-               "--waveform, the rate, the frequency and the gains";
+               "--waveform, the rate, the frequency, the gains, and that I and Q are not swapped";
     if (stats->headers == 0)
         return "no header could be read; the signal is far too weak or distorted, or is not ours";
     return "headers were read, but no payload; the SNR is too low for the mode, or the bursts are "
@@ -156,9 +167,11 @@ static void show_stages(const bxp_rx_stats *stats)
                      stats->samples, stats->clipped_samples, stats->invalid_samples, stats->bursts,
                      stats->headers, stats->header_failures, stats->decodes, stats->decode_failures,
                      stats->crc_failures);
-    if (stats->headers)
+    if (isfinite(stats->clock_ppm))
         status_line_tell("carrier offset %.4f of the symbol rate, clock offset %.0f ppm",
                          stats->carrier_offset, stats->clock_ppm);
+    else if (stats->headers)
+        status_line_tell("carrier offset %.4f of the symbol rate", stats->carrier_offset);
 }
 
 static json_t *describe(rx_report *self, const bxp_rx_stats *stats)
@@ -194,6 +207,10 @@ json_t *rx_report_finish(rx_report *self, const bxp_rx *rx, bool *complete)
         status_line_tell("nothing was received: %s", silence_hint(&stats));
     if (stats.frames == 0 || (!*complete && !self->quiet))
         show_stages(&stats);
+    if (stats.hurried_frames)
+        status_line_tell("%" PRIu64 " frames had fewer iterations, and %" PRIu64
+                         " of them failed; more --threads or a lower rate would help",
+                         stats.hurried_frames, stats.hurried_failures);
     if (!self->quiet) {
         char text[256];
         summarise(self, &stats, text, sizeof text);

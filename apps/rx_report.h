@@ -16,11 +16,15 @@ typedef struct rx_report {
     } loss;              /* a run of lost frames that may still grow */
     json_t *lost_ranges; /* the first so many */
     uint64_t omitted_ranges;
+    bool hurries; /* iterations are being cut */
 } rx_report;
 
 /* `output` is the endpoint's name: progress would garble bytes that go to the same terminal. */
 void rx_report_start(rx_report *self, bool quiet, const char *output);
 void rx_report_event(rx_report *self, const bxp_rx_event *event);
+
+/* Says when the limit on iterations is first cut, and when it is restored. */
+void rx_report_pace(rx_report *self, unsigned limit, unsigned full_limit);
 
 /* Call it often; it acts a few times a second. */
 void rx_report_progress(rx_report *self, const bxp_rx_stats *stats);

@@ -33,6 +33,7 @@ COMPARISONS = [
     Comparison("rx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-noise", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-de-qpsk", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
+    Comparison("rx-two-threads", "one thread", "boxplus bench rx-one-thread --json", 1.6),
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-flowgraph", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} flowgraph"),
     Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),

@@ -23,7 +23,8 @@ void bench_time(bench_run *run, double (*step)(void *context), void *context)
     float latencies[KEPT_LATENCIES]; /* the latest, for the median */
     double work = 0, worst = 0;
     size_t steps = 0;
-    const double cpu_start = seconds_on(CLOCK_THREAD_CPUTIME_ID);
+    const clockid_t clock = run->by_wall_clock ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
+    const double start = seconds_on(clock);
     double now = seconds_on(CLOCK_MONOTONIC);
     const double end = now + run->seconds;
     do {
@@ -33,11 +34,11 @@ void bench_time(bench_run *run, double (*step)(void *context), void *context)
         worst = now - before > worst ? now - before : worst;
         latencies[steps++ % KEPT_LATENCIES] = (float)(now - before);
     } while (now < end);
-    const double cpu = seconds_on(CLOCK_THREAD_CPUTIME_ID) - cpu_start;
+    const double elapsed = seconds_on(clock) - start;
 
     const size_t kept = steps < KEPT_LATENCIES ? steps : KEPT_LATENCIES;
     qsort(latencies, kept, sizeof *latencies, compare_floats);
-    json_object_set_new(run->figures, "rate", cli_json_number(work / cpu));
+    json_object_set_new(run->figures, "rate", cli_json_number(work / elapsed));
     json_object_set_new(run->figures, "median_us", cli_json_number(1e6 * latencies[kept / 2]));
     json_object_set_new(run->figures, "worst_us", cli_json_number(1e6 * worst));
 }

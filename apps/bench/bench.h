@@ -6,8 +6,9 @@
 #include "cli.h"
 
 typedef struct bench_run {
-    double seconds;  /* how long to keep timing */
-    json_t *figures; /* the case's JSON object, to which it may add */
+    double seconds;     /* how long to keep timing */
+    bool by_wall_clock; /* for work on several threads */
+    json_t *figures;    /* the case's JSON object, to which it may add */
     bxp_error error;
 } bench_run;
 
@@ -20,7 +21,7 @@ typedef struct bench_case {
 } bench_case;
 
 /* Repeats `step`, which gives the work that it did, in the case's unit. Records `rate`, over the
- * thread's CPU time, and the median and worst wall time of one step. */
+ * thread's CPU time or the wall clock, and the median and worst wall time of one step. */
 void bench_time(bench_run *run, double (*step)(void *context), void *context);
 
 /* Fills `run->error` and gives false. */

@@ -16,7 +16,8 @@ enum {
 typedef struct modem_settings {
     const char *mode;
     double esn0_db;
-    bool silent; /* the receiver gets the noise alone */
+    bool silent;      /* the receiver gets the noise alone */
+    unsigned threads; /* if it is given, the wall clock times the case */
 } modem_settings;
 
 typedef struct modem_bench {
@@ -87,7 +88,12 @@ static bool record(modem_bench *bench, const modem_settings *wanted, double powe
 static bool time_receiver(modem_bench *bench, const modem_settings *wanted, double power,
                           bench_run *run)
 {
-    bench->rx = bxp_rx_create(NULL, &run->error);
+    bxp_rx_settings settings;
+    bxp_rx_defaults(&settings, sizeof settings);
+    run->by_wall_clock = wanted->threads > 0;
+    if (wanted->threads)
+        settings.threads = wanted->threads;
+    bench->rx = bxp_rx_create(&settings, &run->error);
     if (!bench->rx || !record(bench, wanted, power, run))
         return false;
     do
@@ -142,15 +148,19 @@ static bool measure_transmitter(bench_run *run, const void *settings)
 
 const bench_case bench_modem[] = {
     {"rx-default", "the whole receiver at Es/N0 5 dB, with carrier and clock offsets", "MS/s",
-     measure_receiver, &(const modem_settings){BXP_DEFAULT_MODE, 5, false}},
+     measure_receiver, &(const modem_settings){.mode = BXP_DEFAULT_MODE, .esn0_db = 5}},
     {"rx-weak", "the same at 1.7 dB", "MS/s", measure_receiver,
-     &(const modem_settings){BXP_DEFAULT_MODE, 1.7, false}},
+     &(const modem_settings){.mode = BXP_DEFAULT_MODE, .esn0_db = 1.7}},
     {"rx-256qam", "the same in the mode 256qam-7/8 at 27 dB", "MS/s", measure_receiver,
-     &(const modem_settings){"256qam-7/8", 27, false}},
+     &(const modem_settings){.mode = "256qam-7/8", .esn0_db = 27}},
     {"rx-de-qpsk", "the same in the mode de-qpsk-1/2, with 8 phases, 2 dB above its threshold",
-     "MS/s", measure_receiver, &(const modem_settings){"de-qpsk-1/2", 4.5, false}},
+     "MS/s", measure_receiver, &(const modem_settings){.mode = "de-qpsk-1/2", .esn0_db = 4.5}},
+    {"rx-one-thread", "that mode at 3 dB, where decoding dominates, in wall time", "MS/s",
+     measure_receiver, &(const modem_settings){.mode = "de-qpsk-1/2", .esn0_db = 3, .threads = 1}},
+    {"rx-two-threads", "the same with two decoder threads", "MS/s", measure_receiver,
+     &(const modem_settings){.mode = "de-qpsk-1/2", .esn0_db = 3, .threads = 2}},
     {"rx-noise", "the whole receiver on noise alone", "MS/s", measure_receiver,
-     &(const modem_settings){BXP_DEFAULT_MODE, 5, true}},
+     &(const modem_settings){.mode = BXP_DEFAULT_MODE, .esn0_db = 5, .silent = true}},
     {"tx-default", "the whole transmitter", "MS/s", measure_transmitter,
      &(const modem_settings){.mode = BXP_DEFAULT_MODE}},
     {0},

@@ -85,6 +85,10 @@ BXP_API void bxp_source_destroy(bxp_source *source);
 BXP_API bxp_status bxp_source_read(bxp_source *source, double timeout, bxp_chunk *chunk,
                                    bxp_error *error);
 
+/* The share, 0 to 1, of a live source's buffer that waits to be read. It is always 0 for a source
+ * that can hold its sender back. */
+BXP_API double bxp_source_backlog(const bxp_source *source);
+
 BXP_API const bxp_endpoint_info *bxp_source_info(const bxp_source *source);
 BXP_API void bxp_source_get_stats(const bxp_source *source, bxp_endpoint_stats *stats, size_t size);
 

@@ -95,14 +95,17 @@ typedef struct bxp_rx bxp_rx;
 typedef struct bxp_rx_settings {
     size_t size;
     /* May be NULL. Its code and modulation name the custom link to expect, since named modes
-     * need none; its decoder, detector and iterations apply to every frame, but a custom detector
-     * serves only the custom link. */
+     * need none; its decoder, detector and iterations apply to every frame, but a detector serves
+     * only the modes that it suits, and a custom one only the custom link. */
     const bxp_link_settings *link;
     unsigned samples_per_symbol; /* the transmitter's; default 2 */
     /* "single-carrier" or "ofdm". NULL is OFDM with several antennas, and with one it is whichever
      * is heard first; see docs/ofdm.md. */
     const char *waveform;
     unsigned antennas; /* that receive, up to 8; the default, 0, takes the link's, or else 1 */
+    /* That decode: 1, the default, is the caller's own, and up to 64 work beside it. Events and
+     * counters are the same for any number, but see bxp_rx_wait(). */
+    unsigned threads;
 } bxp_rx_settings;
 
 typedef enum bxp_rx_event_kind {
@@ -148,6 +151,9 @@ typedef struct bxp_rx_stats {
      * when the transmitter is high or fast. */
     double esn0_db, carrier_offset, clock_ppm;
     uint64_t duplicates; /* frames that came again, or out of order, and were dropped */
+    /* Payloads that were given fewer iterations because of a backlog, and those that then failed.
+     */
+    uint64_t hurried_frames, hurried_failures;
 } bxp_rx_stats;
 
 BXP_API void bxp_rx_defaults(bxp_rx_settings *settings, size_t size);
@@ -161,6 +167,16 @@ BXP_API unsigned bxp_rx_antennas(const bxp_rx *rx);
  * burst's last sample is in, and results do not depend on how the input is cut. */
 BXP_API size_t bxp_rx_write(bxp_rx *rx, const bxp_cf32 *samples, size_t count);
 BXP_API const bxp_rx_event *bxp_rx_read(bxp_rx *rx);
+
+/* With several threads, a read may give NULL while frames are still being decoded. So when no
+ * samples are ready, call this and read again, until it gives false. It waits for the oldest such
+ * frame, or gives false at once if there is none. */
+BXP_API bool bxp_rx_wait(bxp_rx *rx);
+
+/* For a live input: tells the share of its buffer that is in use, as bxp_source_backlog() gives it.
+ * From 1/4 on the decoder gets fewer iterations, until the share is back to 1/16. Gives their
+ * limit. */
+BXP_API unsigned bxp_rx_set_backlog(bxp_rx *rx, double backlog);
 
 /* Says that the input has ended. Read until NULL for the last frames and any lost end; after that
  * a new input may be written. */

@@ -28,7 +28,9 @@ struct bxp_transport {
     bxp_status (*pause)(bxp_transport *transport, bxp_error *error);  /* may be NULL */
     bxp_status (*finish)(bxp_transport *transport, bxp_error *error); /* may be NULL */
     void (*destroy)(bxp_transport *transport);                        /* frees it too */
-    bool drains; /* its reads heed the stop request themselves, after giving what they hold */
+    double (*backlog)(bxp_transport *transport);                      /* may be NULL */
+    bool drains;   /* its reads heed the stop request themselves, after giving what they hold */
+    bool can_wait; /* a relay whose ring is full stops reading it, and drops nothing itself */
 };
 
 struct bxp_endpoint {

@@ -2,13 +2,13 @@
 
 #include <math.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/thread.h"
 
 typedef enum record_kind { RECORD_ITEMS, RECORD_MESSAGE, RECORD_PAUSE, RECORD_WRAP } record_kind;
 
@@ -102,9 +102,15 @@ static bxp_status pump_in(relay *self, bxp_error *error)
     pthread_mutex_unlock(&self->lock);
     const bxp_status status = self->inner->read(self->inner, BXP_WAIT_SLICE, &chunk, error);
     pthread_mutex_lock(&self->lock);
-    if ((chunk.count || chunk.ends_message) &&
-        !put(self, chunk.ends_message ? RECORD_MESSAGE : RECORD_ITEMS, chunk.items, chunk.count))
-        BXP_ENDPOINT_COUNT(endpoint, overrun_items, chunk.count / bxp_endpoint_item_size(endpoint));
+    const record_kind kind = chunk.ends_message ? RECORD_MESSAGE : RECORD_ITEMS;
+    while ((chunk.count || chunk.ends_message) && !put(self, kind, chunk.items, chunk.count)) {
+        if (!self->inner->can_wait || self->abandoned) {
+            BXP_ENDPOINT_COUNT(endpoint, overrun_items,
+                               chunk.count / bxp_endpoint_item_size(endpoint));
+            break;
+        }
+        pthread_cond_wait(&self->changed, &self->lock);
+    }
     return status;
 }
 
@@ -171,6 +177,16 @@ static bxp_status relay_read(bxp_transport *transport, double timeout, bxp_chunk
     return status;
 }
 
+static double relay_backlog(bxp_transport *transport)
+{
+    relay *self = (relay *)transport;
+    pthread_mutex_lock(&self->lock);
+    const size_t lent = self->lent ? record_span(record_at(self, self->tail)->size) : 0;
+    const size_t waiting = self->used - lent;
+    pthread_mutex_unlock(&self->lock);
+    return (double)waiting / (double)self->capacity;
+}
+
 static bxp_status submit(relay *self, record_kind kind, const void *bytes, size_t size,
                          bxp_error *error)
 {
@@ -227,17 +243,6 @@ static void relay_destroy(bxp_transport *transport)
     free(self);
 }
 
-/* Signals are left to the caller's threads. */
-static bool start_thread(relay *self)
-{
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    self->has_thread = pthread_create(&self->thread, NULL, pump, self) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return self->has_thread;
-}
-
 bxp_status bxp_relay_attach(bxp_endpoint *endpoint, size_t ring_bytes, bxp_error *error)
 {
     const bxp_transport methods = {.read = relay_read,
@@ -245,6 +250,7 @@ bxp_status bxp_relay_attach(bxp_endpoint *endpoint, size_t ring_bytes, bxp_error
                                    .pause = relay_pause,
                                    .finish = relay_finish,
                                    .destroy = relay_destroy,
+                                   .backlog = relay_backlog,
                                    .drains = true};
     bxp_transport *inner = endpoint->transport;
     relay *self = bxp_endpoint_attach(endpoint, sizeof *self, &methods);
@@ -261,7 +267,8 @@ bxp_status bxp_relay_attach(bxp_endpoint *endpoint, size_t ring_bytes, bxp_error
     self->ring = malloc(self->capacity); /* not zeroed, so that unused pages cost nothing */
     if (!self->ring)
         return bxp_fail_memory(error);
-    if (!start_thread(self))
+    self->has_thread = bxp_thread_start(&self->thread, pump, self) == 0;
+    if (!self->has_thread)
         return bxp_endpoint_fail(endpoint, error, BXP_ERROR_MEMORY, "cannot start its thread");
     return BXP_OK;
 }

@@ -99,6 +99,12 @@ bxp_status bxp_source_read(bxp_source *source, double timeout, bxp_chunk *chunk,
     return BXP_OK;
 }
 
+double bxp_source_backlog(const bxp_source *source)
+{
+    bxp_transport *transport = source->endpoint.transport;
+    return transport->backlog ? transport->backlog(transport) : 0;
+}
+
 const bxp_endpoint_info *bxp_source_info(const bxp_source *source)
 {
     return &source->endpoint.info;

@@ -83,7 +83,7 @@ void air_write(bxp_tx *tx, const uint8_t *bytes, size_t count, unsigned flags, a
         for (const bxp_tx_output *output; (output = bxp_tx_read(tx));) {
             if (signal->outputs < AIR_MAX_FRAMES)
                 signal->frame_starts[signal->outputs++] = signal->count;
-            air_append(signal, output->samples, output->count);
+            air_append(signal, output->samples, output->count * bxp_tx_antennas(tx));
         }
     } while (done < count);
 }
@@ -104,14 +104,18 @@ void air_impair(air_signal *signal, const bxp_impairments_settings *settings)
 {
     bxp_error error;
     bxp_impairments *channel = testing_created(bxp_impairments_create(settings, &error), &error);
+    const size_t inputs = bxp_impairments_input_antennas(channel),
+                 outputs = bxp_impairments_output_antennas(channel);
     air_signal output = {0};
     for (size_t done = 0; done < signal->count;) {
-        done += bxp_impairments_write(channel, signal->samples + done, signal->count - done);
+        done += inputs * bxp_impairments_write(channel, signal->samples + done,
+                                               (signal->count - done) / inputs);
         if (done == signal->count)
             bxp_impairments_flush(channel);
         bxp_cf32 piece[1024];
-        for (size_t count; (count = bxp_impairments_read(channel, piece, BXP_COUNT_OF(piece)));)
-            air_append(&output, piece, count);
+        for (size_t count;
+             (count = bxp_impairments_read(channel, piece, BXP_COUNT_OF(piece) / outputs));)
+            air_append(&output, piece, count * outputs);
     }
     bxp_impairments_destroy(channel);
     free(signal->samples);

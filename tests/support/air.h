@@ -11,7 +11,7 @@ enum { AIR_FRAME_BYTES = 1020, AIR_FRAME_SAMPLES = 18176 }; /* in the default mo
 /* Zero it to begin; free() its samples. */
 typedef struct air_signal {
     bxp_cf32 *samples;
-    size_t count;
+    size_t count;                                 /* on all antennas together */
     size_t frame_starts[AIR_MAX_FRAMES], outputs; /* where each output of a transmitter went */
 } air_signal;
 

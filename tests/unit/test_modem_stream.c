@@ -174,18 +174,19 @@ static void test_sequence_numbers_wrap(void **state)
     (void)state;
     bxp_rx_stats stats = {0};
     bxp_ledger ledger = {.stats = &stats};
+    bxp_stream_place place = {0};
     const uint64_t arrivals[] = {0xfffffe,  0xffffff,  0x1000000, 0x1000001,
                                  0x1700000, 0x1e00000, 0x2000002};
     for (size_t i = 0; i < BXP_COUNT_OF(arrivals); i++) {
         const bxp_header header = {.sequence = arrivals[i] % BXP_SEQUENCE_MODULUS};
-        assert_false(bxp_ledger_has_seen(&ledger, &header));
-        bxp_ledger_enter(&ledger, &header, (bxp_rx_event){.kind = BXP_RX_FRAME});
+        assert_true(bxp_stream_advance(&place, &header));
+        bxp_ledger_enter(&ledger, &header, 0, (bxp_rx_event){.kind = BXP_RX_FRAME});
         uint64_t last = 0;
         for (const bxp_rx_event *event; (event = bxp_ledger_next_event(&ledger));)
             last = event->sequence;
         assert_int_equal(last, arrivals[i]);
         assert_int_equal(stats.frames + stats.lost_frames, arrivals[i] + 1);
-        assert_true(bxp_ledger_has_seen(&ledger, &header));
+        assert_false(bxp_stream_advance(&place, &header));
     }
     assert_int_equal(stats.lost_ends, 0);
 }

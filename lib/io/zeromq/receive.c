@@ -5,12 +5,14 @@
 
 #include "core/error.h"
 #include "io/gnuradio_wire.h"
+#include "io/relay.h"
 #include "io/zeromq/peer.h"
 
 enum {
     QUEUED_MESSAGES = 32,    /* past these the sender is held back */
     REQUEST_BYTES = 1 << 18, /* asked for at a time */
     HEADER_ALLOWANCE = 1 << 16,
+    RING_BYTES = 2 * BXP_ZEROMQ_LARGEST_MESSAGE,
 };
 
 typedef struct receiver {
@@ -117,16 +119,21 @@ static void receiver_destroy(bxp_transport *transport)
 bxp_status bxp_zeromq_open_source(bxp_endpoint *endpoint, bxp_address *address, int type,
                                   bxp_error *error)
 {
-    const bxp_transport methods = {.read = receiver_read, .destroy = receiver_destroy};
+    const bxp_transport methods = {
+        .read = receiver_read, .destroy = receiver_destroy, .can_wait = true};
     receiver *self = bxp_endpoint_attach(endpoint, sizeof *self, &methods);
     if (!self)
         return bxp_fail_memory(error);
     zmq_msg_init(&self->message);
-    const bxp_status status = bxp_zeromq_create(&self->peer, address, type, error);
+    /* Most publishers drop what a subscriber is slow to take. A ring shows that coming. */
+    const bool is_live =
+        type == ZMQ_SUB && bxp_endpoint_is_iq(endpoint) && bxp_address_flag(address, "live", true);
+    bxp_status status = bxp_zeromq_create(&self->peer, address, type, error);
     if (status != BXP_OK)
         return status;
     bxp_zeromq_set(&self->peer, ZMQ_RCVHWM, QUEUED_MESSAGES);
     if (type == ZMQ_SUB)
         zmq_setsockopt(self->peer.socket, ZMQ_SUBSCRIBE, self->peer.key, strlen(self->peer.key));
-    return bxp_zeromq_start(&self->peer, error);
+    status = bxp_zeromq_start(&self->peer, error);
+    return status == BXP_OK && is_live ? bxp_relay_attach(endpoint, RING_BYTES, error) : status;
 }

@@ -11,7 +11,7 @@ enum { KEPT = 6, MOST_ANTENNAS = 8 };
 struct bxp_formats {
     bxp_pool pool;
     bxp_link_settings settings; /* only the detector, decoder and antennas stay valid */
-    unsigned transmit_antennas, receive_antennas;
+    unsigned transmit_antennas, receive_antennas, threads;
     char antennas[24];
     bool detects_differential; /* the settings' detector is for those modes, and not the others */
     bxp_payload_coder *custom;
@@ -24,6 +24,16 @@ static const char *keep_text(bxp_pool *pool, const char *text)
     return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
 }
 
+/* Where a format is kept, or else where it would go. */
+static size_t place_of(const bxp_formats *formats, uint32_t format)
+{
+    bxp_payload_coder *const *named = formats->named;
+    size_t place = 0;
+    while (place < KEPT - 1 && named[place] && bxp_payload_format(named[place]) != format)
+        place++;
+    return place;
+}
+
 static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_error *error)
 {
     const bxp_air_mode *mode = bxp_mode_numbered(format & ~(uint32_t)BXP_FORMAT_SHORT);
@@ -33,16 +43,15 @@ static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_
         return NULL;
     }
     bxp_payload_coder **named = formats->named;
-    size_t place = 0;
-    while (place < KEPT - 1 && named[place] && bxp_payload_format(named[place]) != format)
-        place++;
+    size_t place = place_of(formats, format);
     if (!named[place] || bxp_payload_format(named[place]) != format) {
         bxp_payload_coder_destroy(named[place]);
         bxp_link_settings settings = formats->settings;
         if (bxp_is_differential(mode->mode.modulation) != formats->detects_differential)
             settings.detector = NULL;
-        named[place] =
-            bxp_payload_coder_for_mode(mode, format & BXP_FORMAT_SHORT, &settings, error);
+        named[place] = bxp_payload_add_twins(
+            bxp_payload_coder_for_mode(mode, format & BXP_FORMAT_SHORT, &settings, error),
+            formats->threads, error);
     }
     bxp_payload_coder *coder = named[place];
     for (; coder && place > 0; place--) {
@@ -92,8 +101,10 @@ static bxp_status set_up(bxp_formats *formats, const bxp_rx_settings *given, bxp
     if (bxp_take_link_settings(settings, given->link, error) != BXP_OK ||
         settle_antennas(formats, given->antennas, error) != BXP_OK)
         return BXP_ERROR_INVALID;
+    formats->threads = given->threads;
     if (bxp_is_custom_link(settings)) {
-        formats->custom = bxp_payload_coder_for_link(settings, error);
+        formats->custom = bxp_payload_add_twins(bxp_payload_coder_for_link(settings, error),
+                                                formats->threads, error);
         if (!formats->custom)
             return BXP_ERROR_INVALID;
     }
@@ -141,6 +152,18 @@ bxp_status bxp_formats_describe_waveform(const bxp_formats *formats, const char 
     bxp_payload_size_waveform(formats->custom, waveform);
     return bxp_waveform_parse(name, formats->transmit_antennas > 1 || formats->receive_antennas > 1,
                               &waveform->kind, error);
+}
+
+unsigned bxp_formats_iterations(const bxp_formats *formats)
+{
+    return formats->settings.iterations;
+}
+
+bool bxp_formats_keeps_all(const bxp_formats *formats, const bxp_header *header)
+{
+    const bxp_payload_coder *there = formats->named[place_of(formats, header->format)];
+    return (header->format & BXP_FORMAT_CUSTOM) || !there ||
+           bxp_payload_format(there) == header->format;
 }
 
 static const char *modulation_of(uint32_t format)

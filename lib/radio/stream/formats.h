@@ -14,7 +14,12 @@ void bxp_formats_destroy(bxp_formats *formats);
 bxp_status bxp_formats_describe_waveform(const bxp_formats *formats, const char *name,
                                          bxp_waveform_settings *waveform, bxp_error *error);
 
-/* The coder of a header's payload, valid until the next call. Failing that, it gives NULL, says
+unsigned bxp_formats_iterations(const bxp_formats *formats); /* the settings' limit */
+
+/* Whether finding this header's coder will leave all the others alive. */
+bool bxp_formats_keeps_all(const bxp_formats *formats, const bxp_header *header);
+
+/* The coder of a header's payload, with a twin for each thread. Failing that, it gives NULL, says
  * why in `error`, and counts an unknown format or a code mismatch. */
 bxp_payload_coder *bxp_formats_find(bxp_formats *formats, const bxp_header *header,
                                     bxp_rx_stats *stats, bxp_error *error);

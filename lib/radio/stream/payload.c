@@ -27,12 +27,13 @@ enum {
 struct bxp_payload_coder {
     bxp_pool pool;
     bxp_link *link;
+    bxp_payload_coder *twin; /* the next */
     uint32_t format;
     const char *mode_name;
     size_t bits, vectors;                 /* of a codeword */
     unsigned antennas;                    /* that send */
     const bxp_differential *differential; /* NULL for other modulations */
-    size_t capacity;
+    size_t codewords, capacity;           /* the most in a frame, and their bytes */
     unsigned iterations;
     uint8_t *block, *information; /* the same data, packed and a bit to a byte */
     bxp_cf32 *means;
@@ -76,7 +77,7 @@ static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *
     coder->differential = bxp_differential_of(coder->link->modulator);
     if (coder->bits == 0)
         return bxp_fail(error, BXP_ERROR_INVALID, "the code carries no information bits");
-    codewords = codewords ? codewords : custom_codewords(coder);
+    coder->codewords = codewords = codewords ? codewords : custom_codewords(coder);
     if (codewords * coder->vectors > MOST_VECTORS)
         return bxp_fail(error, BXP_ERROR_LIMIT,
                         "a frame holds at most %d symbols, and this link needs %zu", MOST_VECTORS,
@@ -161,11 +162,42 @@ bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings,
 
 void bxp_payload_coder_destroy(bxp_payload_coder *coder)
 {
-    if (!coder)
-        return;
-    bxp_link_destroy(coder->link);
-    bxp_pool_free(&coder->pool);
-    free(coder);
+    for (bxp_payload_coder *next; coder; coder = next) {
+        next = coder->twin;
+        bxp_link_destroy(coder->link);
+        bxp_pool_free(&coder->pool);
+        free(coder);
+    }
+}
+
+static bxp_status add_twin(bxp_payload_coder *coder, bxp_error *error)
+{
+    bxp_payload_coder *twin = bxp_allocate(1, sizeof *twin);
+    if (!twin)
+        return bxp_fail_memory(error);
+    *twin = *coder;
+    twin->pool = (bxp_pool){0};
+    twin->link = bxp_link_clone(coder->link, error);
+    coder->twin = twin;
+    return twin->link ? set_up(twin, coder->codewords, error) : BXP_ERROR_MEMORY;
+}
+
+bxp_payload_coder *bxp_payload_add_twins(bxp_payload_coder *coder, unsigned threads,
+                                         bxp_error *error)
+{
+    for (unsigned i = 1; coder && i < threads; i++)
+        if (add_twin(coder, error) != BXP_OK) {
+            bxp_payload_coder_destroy(coder);
+            return NULL;
+        }
+    return coder;
+}
+
+bxp_payload_coder *bxp_payload_twin(bxp_payload_coder *coder, size_t thread)
+{
+    while (thread-- > 0)
+        coder = coder->twin;
+    return coder;
 }
 
 uint32_t bxp_payload_format(const bxp_payload_coder *coder)
@@ -243,7 +275,7 @@ void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, cons
 /* A codeword that resists has the channel estimated again from the decoder's soft symbols, between
  * equal shares of its iterations. Differential symbols are no use for that until all are sure. */
 static bxp_frame_result decode_codeword(bxp_payload_coder *coder, bxp_received_frame *frame,
-                                        size_t index)
+                                        size_t index, unsigned limit)
 {
     const size_t first = index * coder->vectors;
     uint8_t *information = coder->information + index * coder->bits;
@@ -252,13 +284,13 @@ static bxp_frame_result decode_codeword(bxp_payload_coder *coder, bxp_received_f
                             : BXP_MAX((unsigned)bxp_divide_up(coder->iterations, REFINEMENTS + 1),
                                       LEAST_ITERATIONS);
     bxp_frame_result result = {0};
-    for (unsigned spent = 0; spent < coder->iterations && !result.converged; spent += share) {
+    for (unsigned spent = 0; spent < limit && !result.converged; spent += share) {
         if (spent > 0) {
             bxp_link_expected_symbols(coder->link, 0, coder->means, coder->variances);
             frame->refine(frame, first, coder->vectors, coder->means, coder->variances);
         }
         const bxp_observation observation = frame->observe(frame, first, coder->vectors);
-        bxp_link_set_iterations(coder->link, BXP_MIN(share, coder->iterations - spent));
+        bxp_link_set_iterations(coder->link, BXP_MIN(share, limit - spent));
         const bxp_status status =
             spent > 0 ? bxp_link_resume(coder->link, &observation, information, &result, NULL)
                       : bxp_link_receive(coder->link, &observation, 1, information, &result, NULL);
@@ -269,14 +301,15 @@ static bxp_frame_result decode_codeword(bxp_payload_coder *coder, bxp_received_f
 }
 
 bxp_payload_result bxp_payload_decode(bxp_payload_coder *coder, const bxp_header *header,
-                                      bxp_received_frame *frame)
+                                      bxp_received_frame *frame, unsigned limit, uint8_t *bytes)
 {
     const size_t codewords = codewords_for(coder, header->length);
-    bxp_payload_result result = {.outcome = BXP_PAYLOAD_UNDECODED, .bytes = coder->block};
+    bxp_payload_result result = {.outcome = BXP_PAYLOAD_UNDECODED};
     bool converged = true;
     for (size_t i = 0; i < codewords; i++) {
-        const bxp_frame_result codeword = decode_codeword(coder, frame, i);
+        const bxp_frame_result codeword = decode_codeword(coder, frame, i, limit);
         result.iterations += codeword.iterations;
+        result.most_iterations = BXP_MAX(result.most_iterations, codeword.iterations);
         converged = codeword.converged;
         if (!converged && i + 1 < codewords)
             return result;
@@ -288,5 +321,6 @@ bxp_payload_result bxp_payload_decode(bxp_payload_coder *coder, const bxp_header
         result.outcome = BXP_PAYLOAD_GOOD;
     else if (converged)
         result.outcome = BXP_PAYLOAD_BAD_CRC;
+    memcpy(bytes, coder->block, header->length);
     return result;
 }

@@ -15,8 +15,7 @@ typedef enum bxp_payload_outcome {
 
 typedef struct bxp_payload_result {
     bxp_payload_outcome outcome;
-    const uint8_t *bytes; /* valid until the coder's next use */
-    unsigned iterations;
+    unsigned iterations, most_iterations; /* in all, and for one codeword */
 } bxp_payload_result;
 
 /* Reads the caller's link settings, which may be NULL. */
@@ -32,6 +31,12 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
 bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings, bxp_error *error);
 void bxp_payload_coder_destroy(bxp_payload_coder *coder);
 
+/* Gives a coder a twin for each further one of `threads`; they share its code and its life. Twin 0
+ * is the coder itself. On failure the coder is destroyed. It gives NULL for NULL. */
+bxp_payload_coder *bxp_payload_add_twins(bxp_payload_coder *coder, unsigned threads,
+                                         bxp_error *error);
+bxp_payload_coder *bxp_payload_twin(bxp_payload_coder *coder, size_t thread);
+
 uint32_t bxp_payload_format(const bxp_payload_coder *coder);
 const char *bxp_payload_mode_name(const bxp_payload_coder *coder);
 size_t bxp_payload_capacity(const bxp_payload_coder *coder); /* bytes */
@@ -44,7 +49,10 @@ void bxp_payload_size_waveform(const bxp_payload_coder *custom, bxp_waveform_set
 /* The header's length is within the capacity. */
 void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, const uint8_t *bytes,
                         bxp_cf32 *symbols);
+
+/* `limit`, on each codeword's iterations, is at most that of the settings. `bytes` gets the payload
+ * if it is good. */
 bxp_payload_result bxp_payload_decode(bxp_payload_coder *coder, const bxp_header *header,
-                                      bxp_received_frame *frame);
+                                      bxp_received_frame *frame, unsigned limit, uint8_t *bytes);
 
 #endif
