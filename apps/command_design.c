@@ -16,6 +16,7 @@ int command_design(int argc, char **argv)
         {"awgn", "design an LDPC code of few degrees for AWGN", design_awgn},
         {"robust", "design an LDPC code for SNR mismatch or for min-sum", design_robust},
         {"multilevel", "pick a code for each level of a multilevel modulation", design_multilevel},
+        {"rcm", "analyse or design rate compatible modulation", design_rcm},
         {0},
     };
     return cli_dispatch("boxplus design", commands, argc, argv);

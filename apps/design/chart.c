@@ -51,6 +51,15 @@ int chart_find_steps(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble,
     return failed ? cli_fail_with(&error) : CLI_OK;
 }
 
+void chart_add_step(chart *c, double to_checks, double to_variables, double ber)
+{
+    json_t *row = json_pack("{sI}", "iteration", (json_int_t)json_array_size(c->steps) + 1);
+    design_set(row, "to_checks", to_checks);
+    design_set(row, "to_variables", to_variables);
+    design_set(row, "ber", ber);
+    json_array_append_new(c->steps, row);
+}
+
 void chart_release(chart *c)
 {
     json_decref(c->curves);
@@ -103,7 +112,7 @@ void chart_draw(const chart *c, plot *p, const bxp_link_settings *link, const ch
 {
     const bool has_detector = has_curve(c, "detector");
     char remark[64];
-    snprintf(remark, sizeof remark, "Eb/N0 = %.2f dB", c->ebn0_db);
+    snprintf(remark, sizeof remark, "%s = %.2f dB", c->by_esn0 ? "Es/N0" : "Eb/N0", c->ebn0_db);
     plot_data(p, "detector", c->curves, (const char *[]){"input", "detector", "decoder", NULL});
     plot_data(p, "variables", c->curves, (const char *[]){"input", "variables", "checks", NULL});
     plot_start(p, 1 + has_detector, link, channel, remark);

@@ -18,12 +18,16 @@
 typedef struct chart {
     json_t *curves, *steps;
     double ebn0_db;
+    bool by_esn0; /* that is Es/N0 instead */
 } chart;
 
 /* Each gives the exit status. Release the chart either way. */
 int chart_find_curves(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble, size_t points);
 int chart_find_steps(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble, size_t most);
 void chart_release(chart *c);
+
+/* For an analysis that knows of no detector. */
+void chart_add_step(chart *c, double to_checks, double to_variables, double ber);
 
 void chart_print(design_output *output, const json_t *rows);
 

@@ -24,13 +24,8 @@ static int find_steps(request *r)
     const bool failed = bxp_density_trace(r->density, r->chart.ebn0_db, r->mismatch_db, steps,
                                           sizeof *steps, &count, &error);
     r->chart.steps = json_array();
-    for (size_t i = 0; !failed && i < count; i++) {
-        json_t *row = json_pack("{sI}", "iteration", (json_int_t)i + 1);
-        design_set(row, "to_checks", steps[i].to_checks);
-        design_set(row, "to_variables", steps[i].to_variables);
-        design_set(row, "ber", steps[i].ber);
-        json_array_append_new(r->chart.steps, row);
-    }
+    for (size_t i = 0; !failed && i < count; i++)
+        chart_add_step(&r->chart, steps[i].to_checks, steps[i].to_variables, steps[i].ber);
     free(steps);
     return failed ? cli_fail_with(&error) : CLI_OK;
 }

@@ -13,5 +13,6 @@ int design_bec(int argc, char **argv);
 int design_awgn(int argc, char **argv);
 int design_robust(int argc, char **argv);
 int design_multilevel(int argc, char **argv);
+int design_rcm(int argc, char **argv);
 
 #endif

@@ -18,6 +18,7 @@
 #include <boxplus/link.h>
 #include <boxplus/modem.h>
 #include <boxplus/multilevel.h>
+#include <boxplus/rcm_design.h>
 #include <boxplus/sim.h>
 #include <boxplus/trellis.h>
 

@@ -21,7 +21,7 @@ typedef struct bxp_exit bxp_exit;
 
 typedef struct bxp_exit_settings {
     size_t size;
-    const bxp_link_settings *link; /* its code and its check rule are not used */
+    const bxp_link_settings *link; /* its code, check rule and pilots are not used */
     const char *channel;           /* "awgn" for NULL; "quasi-static" is taken as "rayleigh" */
     double ber;                    /* at which decoding has succeeded; default 1e-6 */
     uint64_t samples;              /* LLRs for each point of a curve; default 524288 */
@@ -87,7 +87,8 @@ typedef struct bxp_optimize_settings {
     unsigned iterations; /* that the receiver will allow; default 100 */
     unsigned max_degree, max_check_degree; /* 0 to suit the length; the second is for LDPC codes */
     /* The largest share of an LDPC code's bits with degree 2. More lower the threshold and raise
-     * the error floor. The default, NaN, keeps them fewer than the checks. */
+     * the error floor. The default, NaN, is 0.7 for each check, or 0.95 after a differential
+     * encoder. */
     double max_degree_2;
     uint64_t seed;                 /* of the search; default 1 */
     bxp_design_progress *progress; /* may be NULL */

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include <boxplus/capacity.h>
 
@@ -31,6 +32,17 @@ static bxp_status check_settings(const bxp_exit_settings *settings, bxp_error *e
     return BXP_OK;
 }
 
+/* These two have no one curve that all their bits share. */
+static bxp_status check_modulation(const char *modulation, bxp_error *error)
+{
+    if (modulation && strncasecmp(modulation, "rcm", 3) == 0)
+        return bxp_fail(error, BXP_ERROR_INVALID, "RCM has an analysis of its own: design rcm");
+    if (modulation && strncasecmp(modulation, "mlc-", 4) == 0)
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "multilevel coding has an analysis of its own: design multilevel");
+    return BXP_OK;
+}
+
 static void take_schedule(bxp_exit *analysis, const bxp_link_settings *link)
 {
     const bxp_detector *detector = analysis->surface.probe.link->detectors[0];
@@ -55,6 +67,10 @@ bxp_exit *bxp_exit_create(const bxp_exit_settings *settings, bxp_error *error)
     /* A frame that fades as a whole has no threshold, and is best served by the ergodic design. */
     link.channel =
         ours.channel && !strcmp(ours.channel, "quasi-static") ? "rayleigh" : ours.channel;
+
+    link.pilots = link.estimator = NULL;
+    if (check_modulation(link.modulation, error))
+        return NULL;
 
     bxp_exit *analysis = bxp_allocate(1, sizeof *analysis);
     if (!analysis) {
@@ -92,6 +108,14 @@ bxp_status bxp_exit_take_fault(bxp_exit *analysis, bxp_error *error)
         *error = analysis->surface.fault;
     analysis->surface.fault.status = BXP_OK;
     return status;
+}
+
+bxp_status bxp_exit_require_snr(const bxp_exit *analysis, bxp_error *error)
+{
+    if (bxp_channel_is_binary(analysis->surface.probe.channel, NULL, NULL))
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "a binary channel has no SNR to lower; a code for bpsk on awgn suits it");
+    return BXP_OK;
 }
 
 double bxp_exit_limit(bxp_exit *analysis, double rate)
@@ -133,6 +157,8 @@ static bxp_status find_threshold(bxp_exit *analysis, bxp_decoding_model *decodes
     if (iterations > MOST_ITERATIONS)
         return bxp_fail(error, BXP_ERROR_LIMIT, "iterations must be at most %d, not %u",
                         MOST_ITERATIONS, iterations);
+    if (bxp_exit_require_snr(analysis, error))
+        return BXP_ERROR_INVALID;
     const double guess_db = bxp_surface_guess(&analysis->surface, ensemble->rate) + 0.5;
     const unsigned flooding = iterations ? iterations * analysis->pace : BXP_ENDLESS_ITERATIONS;
     *ebn0_db = bxp_exit_least_snr(analysis, decodes, ensemble, flooding, guess_db, INFINITY) -

@@ -58,6 +58,8 @@ size_t bxp_exit_follow(bxp_exit *analysis, const bxp_ensemble *ensemble,
 void bxp_exit_respond(bxp_exit *analysis, const bxp_ensemble *ensemble,
                       const bxp_detector_curve *curve, bxp_exit_point *point);
 
+bxp_status bxp_exit_require_snr(const bxp_exit *analysis, bxp_error *error);
+
 /* Reports a fault of the measurements, and clears it. */
 bxp_status bxp_exit_take_fault(bxp_exit *analysis, bxp_error *error);
 

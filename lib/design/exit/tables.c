@@ -11,12 +11,18 @@ static double gaussian_ber(double sigma)
     return erfc(sigma / sqrt(8)) / 2;
 }
 
+double bxp_table_argument(size_t entry)
+{
+    const uint64_t bits = ((uint64_t)entry + BXP_TABLE_FIRST) << BXP_TABLE_SHIFT;
+    double x;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
+
 void bxp_j_tables_init(bxp_j_tables *tables)
 {
-    for (uint64_t i = 0; i < BXP_TABLE_ENTRIES; i++) {
-        const uint64_t bits = (i + BXP_TABLE_FIRST) << BXP_TABLE_SHIFT;
-        double x;
-        memcpy(&x, &bits, sizeof x);
+    for (size_t i = 0; i < BXP_TABLE_ENTRIES; i++) {
+        const double x = bxp_table_argument(i);
         tables->information[i] = bxp_j(sqrt(x));
         tables->loss[i] = bxp_j_loss(sqrt(x));
         tables->ber[i] = gaussian_ber(sqrt(x));

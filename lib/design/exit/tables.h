@@ -20,6 +20,9 @@ typedef struct bxp_j_tables {
 
 void bxp_j_tables_init(bxp_j_tables *tables);
 
+/* What an entry of a table is the value for. */
+double bxp_table_argument(size_t entry);
+
 static inline double bxp_look_up(const double *table, double x)
 {
     x = x > 0x1p-48 ? (x < 0x1p9 ? x : 0x1p9) : 0x1p-48;

@@ -4,10 +4,12 @@
 #include "core/error.h"
 #include "design/optimize/genome.h"
 
-enum { POPULATION = 40, GENERATIONS = 70, JOINT_GENERATIONS = 5, MOST_CANDIDATES = 2000000 };
+enum { POPULATION = 40, GENERATIONS = 70, JOINT_GENERATIONS = 4, MOST_CANDIDATES = 2000000 };
 
 static const double CROSSOVER = 0.9;
-static const double HEAD_START_DB = 1; /* codes further behind the best are not told apart */
+
+/* Codes further behind the best are not told apart. */
+static const double HEAD_START_DB = 1, JOINT_HEAD_START_DB = 0.01;
 
 static double try_code(const bxp_genome *genome, bxp_code_search *search, const uint32_t *values,
                        double bar_db)
@@ -88,7 +90,9 @@ static double try_member(const bxp_genome *genome, bxp_code_search *search, cons
         const double value = (gene->least + 2.0) * exp(m->places[i] * span_of(gene)) - 2;
         values[i] = (uint32_t)fmin(value + 1e-9, gene->most);
     }
-    return try_code(genome, search, values, fmin(bar_db, search->best_db + HEAD_START_DB));
+    const double head_start_db =
+        search->model == bxp_exit_decodes ? HEAD_START_DB : JOINT_HEAD_START_DB;
+    return try_code(genome, search, values, fmin(bar_db, search->best_db + head_start_db));
 }
 
 static const member *any_member(const member *members, bxp_random *random)

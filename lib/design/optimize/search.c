@@ -198,6 +198,8 @@ bxp_status bxp_design_optimize(bxp_exit *analysis, const bxp_optimize_settings *
     if (ours->iterations < 1 || ours->iterations > MOST_ITERATIONS)
         return bxp_fail(error, BXP_ERROR_INVALID, "iterations must be from 1 to %d, not %u",
                         MOST_ITERATIONS, ours->iterations);
+    if (bxp_exit_require_snr(analysis, error))
+        return BXP_ERROR_INVALID;
     ours->family = ours->family ? ours->family : "ldpc";
     search.iterations = BXP_MIN(ours->iterations * analysis->pace, BXP_ENDLESS_ITERATIONS);
     search.random = bxp_random_seeded(ours->seed, 0);

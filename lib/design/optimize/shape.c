@@ -11,7 +11,9 @@ enum {
     FEW_ITERATIONS = 30, /* of flooding, below which a tunnel's width does not tell their number */
 };
 
-static const double DEGREE_2_PER_CHECK = 0.95;
+/* Bits of degree 2 for each check. Near 1 they leave a frame error floor of 1e-3, unless the
+ * modulation is recursive, and so sure of any bit once it knows the others. */
+static const double USUAL_DEGREE_2 = 0.7, RECURSIVE_DEGREE_2 = 0.95;
 
 /* Every degree up to 14, and then steps of a seventh. */
 static void add_ladder(bxp_shape *shape, uint32_t most)
@@ -32,9 +34,18 @@ static void concentrate(bxp_shape *shape, size_t first, size_t end, double nodes
     shape->nodes[i + 1] = nodes * upper;
 }
 
-/* High degrees need many checks to keep them off short cycles. */
-static bxp_status settle_limits(bxp_optimize_settings *limits, double rate, bxp_error *error)
+static bool is_recursive(bxp_code_search *search)
 {
+    const bxp_detector_curve curve =
+        bxp_surface_curve(&search->analysis->surface, search->guess_db);
+    return 1 - bxp_curve_at(&curve, 1) < 0.05 * (1 - search->best.rate);
+}
+
+/* High degrees need many checks to keep them off short cycles. */
+static bxp_status settle_limits(bxp_code_search *search, bxp_error *error)
+{
+    bxp_optimize_settings *limits = &search->settings;
+    const double rate = search->best.rate;
     const double checks = (double)limits->n * (1 - rate);
     if (!limits->max_degree)
         limits->max_degree = (unsigned)fmin(fmax(sqrt(checks) / 4.5, 4), 50);
@@ -46,7 +57,8 @@ static bxp_status settle_limits(bxp_optimize_settings *limits, double rate, bxp_
         limits->max_check_degree =
             (unsigned)fmin((limits->max_degree / 2.0 + 4) / (1 - rate), MOST_CHECK_DEGREE);
     if (isnan(limits->max_degree_2))
-        limits->max_degree_2 = DEGREE_2_PER_CHECK * (1 - rate);
+        limits->max_degree_2 =
+            (is_recursive(search) ? RECURSIVE_DEGREE_2 : USUAL_DEGREE_2) * (1 - rate);
     if (!(limits->max_degree_2 >= 0 && limits->max_degree_2 <= 1))
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "the share of bits with degree 2 must be from 0 to 1, not %g",
@@ -159,7 +171,7 @@ bxp_status bxp_search_ldpc(bxp_code_search *search, bxp_error *error)
     if (!walks && strcmp(method, "lp") != 0)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "the method for an LDPC code must be lp or walk, not '%.60s'", method);
-    if (settle_limits(&search->settings, search->best.rate, error))
+    if (settle_limits(search, error))
         return BXP_ERROR_INVALID;
     bxp_shape shape = first_shape(&search->settings, search->best.rate);
     (walks ? bxp_shape_walk : bxp_shape_fit)(&shape, search);
