@@ -133,6 +133,7 @@ typedef struct bxp_rx_event {
     unsigned iterations;
     const bxp_cf32 *symbols; /* the equalised payload, vector by vector */
     size_t symbol_count;
+    float symbol_length; /* the sample rate over the symbol rate, which depends on the waveform */
 } bxp_rx_event;
 
 /* Counters for each stage, in the order that a frame meets them. */

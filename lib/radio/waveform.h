@@ -44,7 +44,7 @@ struct bxp_waveform_sender {
 /* What the waveform measured of one frame. */
 typedef struct bxp_signal_quality {
     uint64_t sample_index;
-    float esn0_db, carrier_offset;
+    float esn0_db, carrier_offset, symbol_length;
     float clock_ppm, clock_weight; /* the weight is 0 when the frame says nothing of the clock */
 } bxp_signal_quality;
 

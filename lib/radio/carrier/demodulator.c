@@ -84,6 +84,7 @@ static void describe(const demodulator *self, float snr, double turn, bxp_signal
         .sample_index = (uint64_t)first * self->intake.samples_per_symbol / 2,
         .esn0_db = 10 * log10f(snr),
         .carrier_offset = (float)((2 * self->frame.turn + turn / BXP_CELL) / (2 * M_PI)),
+        .symbol_length = (float)self->intake.samples_per_symbol,
     };
 }
 

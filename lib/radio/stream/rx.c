@@ -186,6 +186,7 @@ static bxp_rx_event judge_payload(bxp_rx *rx, const bxp_job *job)
         .iterations = result->iterations,
         .symbols = job->frame->symbols,
         .symbol_count = job->frame->symbol_count,
+        .symbol_length = job->quality.symbol_length,
     };
 }
 
