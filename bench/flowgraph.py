@@ -14,16 +14,19 @@ import time
 from gnuradio import blocks, boxplus, gr, zeromq
 
 ESN0_DB = 5
-PAYLOAD_BYTES = 1500000
+PAYLOAD_BYTES = 3000000
+# The sender's settings from docs/zeromq.md: samples in a message, and messages that may wait.
+MESSAGE_SAMPLES = 65536
+HIGH_WATER_MARK = 16
 
 
 def record(payload: bytes, iq: pathlib.Path) -> None:
-    clean = iq.with_name("clean.cf32")
-    subprocess.run(["boxplus", "tx", "-i", "-", "-o", clean], input=payload, check=True,
-                   capture_output=True)
-    subprocess.run(["boxplus", "channel", "-i", clean, "-o", iq, "--esn0", str(ESN0_DB)],
-                   check=True, capture_output=True)
-    clean.unlink()
+    sent = iq.with_name("sent")
+    sent.write_bytes(payload)
+    with subprocess.Popen(["boxplus", "tx", "-i", sent, "-o", "-"], stdout=subprocess.PIPE,
+                          stderr=subprocess.DEVNULL) as transmitter:
+        subprocess.run(["boxplus", "channel", "-i", "-", "-o", iq, "--esn0", str(ESN0_DB)],
+                       stdin=transmitter.stdout, check=True, capture_output=True)
 
 
 def time_program(source: str, output: pathlib.Path) -> float:
@@ -49,8 +52,10 @@ def in_flowgraph(iq: pathlib.Path, output: pathlib.Path) -> float:
 def over_zeromq(iq: pathlib.Path, output: pathlib.Path) -> float:
     """The program pulls from GNU Radio's own PUSH sink, which runs on another core."""
     graph = gr.top_block()
-    sink = zeromq.push_sink(gr.sizeof_gr_complex, 1, "tcp://127.0.0.1:*")
-    graph.connect(blocks.file_source(gr.sizeof_gr_complex, str(iq)), sink)
+    sink = zeromq.push_sink(gr.sizeof_gr_complex, 1, "tcp://127.0.0.1:*", hwm=HIGH_WATER_MARK)
+    source = blocks.file_source(gr.sizeof_gr_complex, str(iq))
+    source.set_min_output_buffer(MESSAGE_SAMPLES)
+    graph.connect(source, sink)
     graph.start()
     try:
         return time_program(sink.last_endpoint().replace("tcp://", "zmq+pull://"), output)
@@ -67,6 +72,7 @@ def main() -> None:
     parser.add_argument("path", choices=PATHS)
     path = parser.parse_args().path
 
+    gr.logging().set_default_level(gr.log_levels.warn)  # its notes would go to standard output
     payload, times = os.urandom(PAYLOAD_BYTES), []
     with tempfile.TemporaryDirectory() as folder:
         iq, output = pathlib.Path(folder, "heard.cf32"), pathlib.Path(folder, "received")
