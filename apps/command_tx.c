@@ -110,12 +110,15 @@ int command_tx(int argc, char **argv)
     bxp_tx_settings settings;
     bxp_tx_defaults(&settings, sizeof settings);
     double amplitude = settings.amplitude;
+    unsigned threads;
     const cli_option options[] = {
         {.more = self.ends.options},
         {"mode", "NAME", "a named mode; see 'boxplus modes'", .text = &settings.mode},
         {"waveform", "W", "single-carrier or ofdm (the default with several antennas)",
          .text = &settings.waveform},
         {.more = link.table},
+        {"threads", "N", "ignored, like the receiver's other options: one thread sends",
+         .count = &threads},
         {"samples-per-symbol", "N", "the same at both ends (default 2)",
          .count = &settings.samples_per_symbol},
         {"amplitude", "A", "the RMS level; the default keeps every peak under 1",
@@ -133,7 +136,8 @@ int command_tx(int argc, char **argv)
         options, NULL};
     cli_parse(&usage, argc, argv);
 
-    if (code_file_protect(link.settings.code, self.ends.output) != CLI_OK)
+    if (code_file_protect(link.settings.code, self.ends.output) != CLI_OK ||
+        code_file_protect(link.settings.code, self.ends.stats_path) != CLI_OK)
         return CLI_BAD_USAGE;
     settings.amplitude = (float)amplitude;
     settings.link = &link.settings;

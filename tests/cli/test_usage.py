@@ -32,3 +32,9 @@ def test_the_matrix_file_is_never_the_output(boxplus, tmp_path, arguments):
     matrix = (tmp_path / "H.alist").read_bytes()
     assert "matrix file" in boxplus(*arguments.split(), "-o", "H.alist", status=2).stderr
     assert (tmp_path / "H.alist").read_bytes() == matrix
+
+
+def test_both_ends_take_the_same_link_options(boxplus):
+    link = ("--code wifi:n=648,rate=1/2 --mod 16qam --antennas 1x1 --detector max-log "
+            "--decoder exact --iterations 20 --threads 2 -i - -o -").split()
+    assert boxplus("rx", *link, stdin=boxplus("tx", *link, stdin=b"hello").stdout).stdout == b"hello"
