@@ -58,7 +58,8 @@ def test_a_paused_pipe_does_not_wait_for_a_batch(boxplus, options, length):
     arguments = ("decode", "--code", "ldpc:n=600,dv=3,dc=6", "-i", "-", "-o", "-", *options)
     llrs = np.random.default_rng(1).normal(6, 3, 3 * 600).astype("<f4").tobytes()
     output = b""
-    with boxplus.start(*arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as decoder:
+    pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+    with boxplus.start(*arguments, **pipes) as decoder:
         for piece in llrs[:3001], llrs[3001:4800], llrs[4800:]:
             decoder.stdin.write(piece)
             assert select.select([decoder.stdout], [], [], 60)[0]
@@ -77,7 +78,8 @@ def test_llrs_that_are_not_to_scale_are_explained(boxplus):
 
 def test_a_bad_decoder_leaves_the_output_alone(boxplus, tmp_path):
     (tmp_path / "out").write_text("precious")
-    result = boxplus("decode", "--code", CODE, "--decoder", "magic", "-i", "-", "-o", "out", status=2)
+    result = boxplus("decode", "--code", CODE, "--decoder", "magic", "-i", "-", "-o", "out",
+                     status=2)
     assert "unknown decoder 'magic'" in result.stderr
     assert (tmp_path / "out").read_text() == "precious"
 

@@ -62,7 +62,8 @@ def test_a_full_disk_is_reported(boxplus, scene):
 def test_a_recording_is_read_in_its_own_format(boxplus, scene, tmp_path, name):
     (scene[0] / 8).tofile(tmp_path / "y.cf32")
     boxplus("channel", "-i", "y.cf32", "-o", name, "--channels", "0,1")
-    plain, converted = (np.frombuffer(boxplus("detect", *FILES, "-i", path, "-o", "-").stdout, "<f4")
-                        for path in ("y.cf32", name))
+    plain, converted = (
+        np.frombuffer(boxplus("detect", *FILES, "-i", path, "-o", "-").stdout, "<f4")
+        for path in ("y.cf32", name))
     np.testing.assert_allclose(converted, plain, atol=0.01)
     boxplus("detect", *FILES, "-i", name, "-o", name, status=2)

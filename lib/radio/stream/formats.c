@@ -15,6 +15,8 @@ struct bxp_formats {
     char antennas[24];
     bool detects_differential; /* the settings' detector is for those modes, and not the others */
     bxp_payload_coder *custom;
+    bxp_payload_coder *guess; /* without that: the default code with a header's modulation */
+    const char *guessed_modulation;
     bxp_payload_coder *named[KEPT]; /* the latest first */
 };
 
@@ -34,6 +36,38 @@ static size_t place_of(const bxp_formats *formats, uint32_t format)
     return place;
 }
 
+static bxp_link_settings settings_for(const bxp_formats *formats, const char *modulation)
+{
+    bxp_link_settings settings = formats->settings;
+    if (bxp_is_differential(modulation) != formats->detects_differential)
+        settings.detector = NULL;
+    return settings;
+}
+
+static const char *modulation_in(uint32_t custom_format)
+{
+    return bxp_modulation_name((custom_format - BXP_FORMAT_CUSTOM) >> BXP_FORMAT_MODULATION_SHIFT);
+}
+
+static bool keeps_guess(const bxp_formats *formats, uint32_t format)
+{
+    const char *modulation = modulation_in(format);
+    return formats->custom || !modulation || modulation == formats->guessed_modulation;
+}
+
+/* The caller's check of the fingerprint tells whether a guess was right. */
+static bxp_payload_coder *find_custom(bxp_formats *formats, uint32_t format)
+{
+    if (!keeps_guess(formats, format)) {
+        const char *modulation = formats->guessed_modulation = modulation_in(format);
+        const bxp_link_settings settings = settings_for(formats, modulation);
+        bxp_payload_coder_destroy(formats->guess);
+        formats->guess = bxp_payload_add_twins(
+            bxp_payload_coder_for_modulation(modulation, &settings, NULL), formats->threads, NULL);
+    }
+    return formats->custom ? formats->custom : formats->guess;
+}
+
 static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_error *error)
 {
     const bxp_air_mode *mode = bxp_mode_numbered(format & ~(uint32_t)BXP_FORMAT_SHORT);
@@ -46,9 +80,7 @@ static bxp_payload_coder *find_named(bxp_formats *formats, uint32_t format, bxp_
     size_t place = place_of(formats, format);
     if (!named[place] || bxp_payload_format(named[place]) != format) {
         bxp_payload_coder_destroy(named[place]);
-        bxp_link_settings settings = formats->settings;
-        if (bxp_is_differential(mode->mode.modulation) != formats->detects_differential)
-            settings.detector = NULL;
+        const bxp_link_settings settings = settings_for(formats, mode->mode.modulation);
         named[place] = bxp_payload_add_twins(
             bxp_payload_coder_for_mode(mode, format & BXP_FORMAT_SHORT, &settings, error),
             formats->threads, error);
@@ -140,6 +172,7 @@ void bxp_formats_destroy(bxp_formats *formats)
     if (!formats)
         return;
     bxp_payload_coder_destroy(formats->custom);
+    bxp_payload_coder_destroy(formats->guess);
     for (size_t i = 0; i < KEPT; i++)
         bxp_payload_coder_destroy(formats->named[i]);
     bxp_pool_free(&formats->pool);
@@ -161,15 +194,15 @@ unsigned bxp_formats_iterations(const bxp_formats *formats)
 
 bool bxp_formats_keeps_all(const bxp_formats *formats, const bxp_header *header)
 {
+    if (header->format & BXP_FORMAT_CUSTOM)
+        return keeps_guess(formats, header->format);
     const bxp_payload_coder *there = formats->named[place_of(formats, header->format)];
-    return (header->format & BXP_FORMAT_CUSTOM) || !there ||
-           bxp_payload_format(there) == header->format;
+    return !there || bxp_payload_format(there) == header->format;
 }
 
 static const char *modulation_of(uint32_t format)
 {
-    const char *name =
-        bxp_modulation_name((format - BXP_FORMAT_CUSTOM) >> BXP_FORMAT_MODULATION_SHIFT);
+    const char *name = modulation_in(format);
     return name ? name : "an unknown modulation";
 }
 
@@ -196,9 +229,8 @@ bxp_payload_coder *bxp_formats_find(bxp_formats *formats, const bxp_header *head
                                     bxp_rx_stats *stats, bxp_error *error)
 {
     const bool is_custom = header->format & BXP_FORMAT_CUSTOM;
-    bxp_payload_coder *coder = formats->custom;
-    if (!is_custom)
-        coder = find_named(formats, header->format, error);
+    bxp_payload_coder *coder = is_custom ? find_custom(formats, header->format)
+                                         : find_named(formats, header->format, error);
     if (coder && bxp_payload_format(coder) == header->format &&
         header->length <= bxp_payload_capacity(coder))
         return coder;

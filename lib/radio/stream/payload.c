@@ -52,7 +52,8 @@ bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settin
 bool bxp_is_custom_link(const bxp_link_settings *settings)
 {
     unsigned transmit, receive;
-    return settings->code || settings->modulation || settings->interleaver ||
+    return settings->code || settings->modulation || settings->interleaver || settings->stbc ||
+           settings->pilots ||
            bxp_antennas_parse(settings->antennas, &transmit, &receive, NULL) != BXP_OK ||
            !bxp_mode_named(NULL, transmit, NULL);
 }
@@ -122,6 +123,19 @@ static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codew
     return NULL;
 }
 
+/* The default link, with only the settings that leave the air format alone. */
+static bxp_link_settings receiver_settings(const bxp_link_settings *settings)
+{
+    bxp_link_settings link;
+    bxp_take_link_settings(&link, NULL, NULL);
+    link.detector = settings->detector;
+    link.decoder = settings->decoder;
+    link.iterations = settings->iterations;
+    link.detector_period = settings->detector_period;
+    link.detector_passes = settings->detector_passes;
+    return link;
+}
+
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error)
 {
@@ -130,13 +144,7 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
         return NULL;
     char antennas[24];
     snprintf(antennas, sizeof antennas, "%ux%u", bxp_mode_antennas(mode), receive);
-    bxp_link_settings link;
-    bxp_take_link_settings(&link, NULL, NULL);
-    link.detector = settings->detector;
-    link.decoder = settings->decoder;
-    link.iterations = settings->iterations;
-    link.detector_period = settings->detector_period;
-    link.detector_passes = settings->detector_passes;
+    bxp_link_settings link = receiver_settings(settings);
     link.antennas = antennas;
     link.code = is_short ? mode->short_code : mode->mode.code;
     link.modulation = is_short ? mode->short_modulation : mode->mode.modulation;
@@ -150,6 +158,12 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
 
 bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings, bxp_error *error)
 {
+    if (settings->pilots) {
+        bxp_fail(error, BXP_ERROR_INVALID,
+                 "the modem's waveforms have their own pilots: leave out the link's '%.60s'",
+                 settings->pilots);
+        return NULL;
+    }
     bxp_payload_coder *coder = create(settings, 0, error);
     if (coder) {
         coder->format = BXP_FORMAT_CUSTOM |
@@ -158,6 +172,16 @@ bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings,
         coder->mode_name = "custom";
     }
     return coder;
+}
+
+bxp_payload_coder *bxp_payload_coder_for_modulation(const char *modulation,
+                                                    const bxp_link_settings *settings,
+                                                    bxp_error *error)
+{
+    bxp_link_settings link = receiver_settings(settings);
+    link.antennas = settings->antennas;
+    link.modulation = modulation;
+    return bxp_payload_coder_for_link(&link, error);
 }
 
 void bxp_payload_coder_destroy(bxp_payload_coder *coder)

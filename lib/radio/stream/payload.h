@@ -29,6 +29,10 @@ bool bxp_is_custom_link(const bxp_link_settings *settings);
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error);
 bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings, bxp_error *error);
+/* The custom link of a transmitter that was given only the modulation and the antennas. */
+bxp_payload_coder *bxp_payload_coder_for_modulation(const char *modulation,
+                                                    const bxp_link_settings *settings,
+                                                    bxp_error *error);
 void bxp_payload_coder_destroy(bxp_payload_coder *coder);
 
 /* Gives a coder a twin for each further one of `threads`; they share its code and its life. Twin 0

@@ -82,8 +82,8 @@ static bool choose_link(bxp_tx *tx, const bxp_tx_settings *settings, unsigned *r
         return set_mode(tx, settings->mode, link.antennas ? antennas : 0, error) == BXP_OK;
     if (settings->mode)
         bxp_fail(error, BXP_ERROR_INVALID,
-                 "the mode '%.200s' sets the code, modulation, interleaver and antennas: give it "
-                 "or them",
+                 "the mode '%.200s' sets the code, modulation, interleaver, antennas and "
+                 "space-time code: give it or them",
                  settings->mode);
     else
         tx->coder = bxp_payload_coder_for_link(&link, error);
