@@ -76,6 +76,9 @@ static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *
     coder->vectors = bxp_link_vectors(coder->link);
     coder->antennas = bxp_link_transmit_antennas(coder->link);
     coder->differential = bxp_differential_of(coder->link->modulator);
+    if (coder->link->modulator->users > 1)
+        return bxp_fail(error, BXP_ERROR_INVALID, "the modem carries one user, not %u",
+                        coder->link->modulator->users);
     if (coder->bits == 0)
         return bxp_fail(error, BXP_ERROR_INVALID, "the code carries no information bits");
     coder->codewords = codewords = codewords ? codewords : custom_codewords(coder);
