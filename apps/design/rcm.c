@@ -75,6 +75,8 @@ int design_rcm(int argc, char **argv)
          .most = 10000},
         {"esn0", "DB", "give each iteration at this SNR, with its predicted BER",
          .number = &r.esn0_db},
+        {"pooled", NULL, "treat the messages of all weights alike, as the paper does",
+         .flag = &settings->pooled},
         {"search", NULL, "look for better weights and parity bits", .flag = &r.search},
         {.more = r.output.table},
         PLOT_OPTION(&r.plot),

@@ -94,6 +94,9 @@ static void run_rows(flow *f, bool measures)
         if (measures)
             f->step.to_checks -= share * residual_of(model, model->inputs, weight, 0);
     }
+    for (size_t weight = 0; model->settings.pooled && weight < weights->degree / 2; weight++)
+        f->from_rows[weight] =
+            variance_with_residual(model, model->residual[0] - f->step.to_variables);
 }
 
 static double mean_over_bits(const bxp_rcm_model *model, const double *table, double left_out)
