@@ -4,6 +4,8 @@
 
 #include <boxplus/detector.h> /* declares bxp_antennas_parse() */
 
-#include "modulation/modulator.h" /* BXP_MAX_ANTENNAS */
+enum { BXP_MAX_ANTENNAS = 8 }; /* on each side */
+
+bxp_status bxp_antennas_check(unsigned long transmit, unsigned long receive, bxp_error *error);
 
 #endif

@@ -1,6 +1,5 @@
 #include "detect/detector.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,33 +20,6 @@ static const bxp_detector_kind *const kinds[] = {
     &bxp_finite_memory_detector,  &bxp_equaliser,         &bxp_viterbi_detector,
     &bxp_idma_detector,           &bxp_rcm_detector,
 };
-
-static bxp_status check_antennas(unsigned long transmit, unsigned long receive, bxp_error *error)
-{
-    if (transmit >= 1 && transmit <= BXP_MAX_ANTENNAS && receive >= 1 &&
-        receive <= BXP_MAX_ANTENNAS)
-        return BXP_OK;
-    return bxp_fail(error, transmit && receive ? BXP_ERROR_LIMIT : BXP_ERROR_INVALID,
-                    "antennas must number 1 to %d on each side, not %lux%lu", BXP_MAX_ANTENNAS,
-                    transmit, receive);
-}
-
-bxp_status bxp_antennas_parse(const char *text, unsigned *transmit, unsigned *receive,
-                              bxp_error *error)
-{
-    text = text ? text : "1x1";
-    char *end;
-    const unsigned long first = strtoul(text, &end, 10);
-    const bool paired = isdigit((unsigned char)*text) && (*end == 'x' || *end == 'X') &&
-                        isdigit((unsigned char)end[1]);
-    const unsigned long second = paired ? strtoul(end + 1, &end, 10) : 0;
-    if (!paired || *end)
-        return bxp_fail(error, BXP_ERROR_INVALID,
-                        "antennas must be transmit x receive, such as 2x2, not '%.60s'", text);
-    *transmit = (unsigned)first;
-    *receive = (unsigned)second;
-    return check_antennas(first, second, error);
-}
 
 /* An empty name asks for the default. */
 static const bxp_detector_kind *find_kind(const bxp_detector *detector, const char *name,
@@ -122,7 +94,7 @@ static bool init(bxp_detector *detector, const bxp_detector *first, const bxp_mo
     bxp_detector_settings settings;
     bxp_detector_defaults(&settings, sizeof settings);
     if (bxp_take_settings(&settings, sizeof settings, given, error) != BXP_OK ||
-        check_antennas(settings.transmit_antennas, settings.receive_antennas, error) != BXP_OK)
+        bxp_antennas_check(settings.transmit_antennas, settings.receive_antennas, error) != BXP_OK)
         return false;
     if (settings.max_vectors < 1 || settings.max_vectors > MAX_VECTORS) {
         bxp_fail(error, settings.max_vectors ? BXP_ERROR_LIMIT : BXP_ERROR_INVALID,

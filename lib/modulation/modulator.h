@@ -3,11 +3,12 @@
 #ifndef BOXPLUS_MODULATION_MODULATOR_H
 #define BOXPLUS_MODULATION_MODULATOR_H
 
+#include "core/antennas.h"
 #include "core/memory.h"
 #include "core/spec.h"
 #include "modulation/constellation.h"
 
-enum { BXP_MAX_ANTENNAS = 8, BXP_MAX_USERS = 64 };
+enum { BXP_MAX_USERS = 64 };
 
 typedef struct bxp_modulator bxp_modulator;
 

@@ -1,9 +1,9 @@
 """The OFDM modem as a user meets it: over channels made here with numpy, through `boxplus channel`,
-and across every kind of endpoint."""
+and in recordings. test_zeromq.py and test_usrp.py carry it over their endpoints."""
 import numpy as np
 import pytest
 
-from endpoints import free_port, payload, read_stats, running, transmit
+from endpoints import payload, read_stats, transmit
 
 DATA = payload(7000)
 
@@ -119,7 +119,7 @@ def test_the_matrix_skews_phases_and_gains_are_as_given(boxplus):
                     "--phases", "0,90,180", "--gains", "0,0,20")
     expected = sent @ matrix.T / np.sqrt(np.sum(abs(matrix)**2) / 3) * [1, 1j, -10]
     for antenna, skew in enumerate([0, 5, 1]):
-        np.testing.assert_allclose(heard[skew:, antenna], expected[:9000 - skew, antenna], atol=1e-4)
+        assert abs(heard[skew:, antenna] - expected[:9000 - skew, antenna]).max() < 1e-4
 
 
 def test_each_antenna_has_its_own_noise_and_each_seed_its_own_paths(boxplus):
@@ -135,22 +135,11 @@ def test_each_antenna_has_its_own_noise_and_each_seed_its_own_paths(boxplus):
 @pytest.mark.parametrize("suffix", ["sigmf-meta", "wav"])
 def test_a_recording_tells_its_antennas(boxplus, suffix):
     (boxplus.folder / "sent.bin").write_bytes(DATA)
-    boxplus("tx", "-i", "sent.bin", "-o", f"sent.{suffix}", "--antennas", "2x2", "--mode", "16qam-1/2")
+    boxplus("tx", "-i", "sent.bin", "-o", f"sent.{suffix}", "--antennas", "2x2",
+            "--mode", "16qam-1/2")
     boxplus("channel", "-i", f"sent.{suffix}", "-o", f"heard.{suffix}", "--esn0", 12,
             "--multipath", 25, "--gain", -6)
     assert boxplus("rx", "-i", f"heard.{suffix}", "-o", "-").stdout == DATA
-
-
-def test_two_antennas_cross_zeromq(boxplus):
-    if "zeromq" in boxplus("--version").stdout.decode().lower().partition("without")[2]:
-        pytest.skip("built without ZeroMQ")
-    (boxplus.folder / "sent.bin").write_bytes(DATA)
-    first, second = (f"127.0.0.1:{free_port()}" for _ in range(2))
-    with running(boxplus, "rx", "-i", f"zmq+pull://{second}", "-o", "-", "--antennas", "2x2") as rx, \
-            running(boxplus, "channel", "-i", f"zmq+pull://{first}", "-o", f"zmq+push://{second}",
-                    "--antennas", "2x2", "--multipath", 25, "--esn0", 12, "--cfo", 2):
-        boxplus("tx", "-i", "sent.bin", "-o", f"zmq+push://{first}", "--mode", "2x2-16qam-1/2")
-        assert rx.finish() == DATA
 
 
 @pytest.mark.parametrize("arguments, words", [

@@ -129,3 +129,11 @@ def test_nothing_is_sent_with_a_setting_that_cannot_be_met(bench, options, statu
                            *options, env=ENVIRONMENT, status=status)
     assert cause in result.stderr
     assert "burst" not in log.read_text()
+
+
+def test_two_streams_cross_on_two_channels(bench):
+    with bench.receiver(",crosstalk=0.5", "--channels", "0,1", "--freq", "915.007M") as rx:
+        bench.send("", "--mode", "2x2-16qam-1/2")
+        assert rx.finish() == DATA
+    offset = read_stats(bench.boxplus, "rx.json")["carrier_offset"]
+    assert offset == pytest.approx(-7e3 / (1e6 / 256), abs=0.01)

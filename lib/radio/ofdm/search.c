@@ -25,7 +25,8 @@ enum {
  * chirp and the reference agree on. */
 static const float least_rise = 0.75F, least_share = 0.12F;
 
-static const float tone_limit = 4;
+static const float tone_limit = 4;    /* in power, over the geometric mean */
+static const float least_kept = 0.2F; /* of the energy; with less, what is left is a tone's skirt */
 static const float weakest_path = 2e-3F; /* that bears on the timing, beside the strongest */
 
 /* The share of each antenna's energy at each delay. */
@@ -66,19 +67,22 @@ void bxp_ofdm_search_release(bxp_ofdm_search *search)
 }
 
 /* Cuts back the bins that stand far above their geometric mean. Otherwise a tone would hide a
- * frame, and a few bins alone would often gather in a window by chance. */
-static void limit_tones(float complex *spectrum, bxp_planar used)
+ * frame, and a few bins alone would often gather in a window by chance. Gives the energy
+ * that the bins in use had. */
+static float limit_tones(float complex *spectrum, bxp_planar used)
 {
-    vf32 logarithms = {0};
+    vf32 logarithms = {0}, energy = {0};
     for (size_t i = 0; i < BXP_OFDM_SIZE; i += VF_LANES)
         logarithms +=
             power(load_planar(used, i)) * vf_log(power(load_pairs(spectrum + i)) + 1e-20F);
     const vf32 limit = vf_splat(tone_limit * expf(vf_sum(logarithms) / BXP_OFDM_USED));
     for (size_t i = 0; i < BXP_OFDM_SIZE; i += VF_LANES) {
         const complex_vector bins = load_pairs(spectrum + i);
+        energy += power(load_planar(used, i)) * power(bins);
         const vf32 scale = vf_sqrt(limit / vf_max(power(bins), limit));
         store_pairs(spectrum + i, (complex_vector){bins.re * scale, bins.im * scale});
     }
+    return vf_sum(energy);
 }
 
 /* Gives the response to one symbol of the preamble at each delay, and its energy at all. */
@@ -88,7 +92,7 @@ static float respond(bxp_ofdm_search *search, const bxp_ofdm_lock *lock, unsigne
     enum { CHUNKS = BXP_OFDM_SIZE / BXP_DSP_CHUNK };
     bxp_ofdm_input *input = search->input;
     bxp_ofdm_transform(input, lock, antenna, symbol * BXP_OFDM_PERIOD);
-    limit_tones(input->fft.frequency, search->preamble[symbol]);
+    const float whole = BXP_OFDM_SIZE * limit_tones(input->fft.frequency, search->preamble[symbol]);
     input->dsp->multiply(input->fft.frequency, search->preamble[symbol], BXP_OFDM_SIZE);
     bxp_fft_backward(&input->fft);
     memcpy(response, input->fft.time + BXP_OFDM_SIZE + EARLIEST, -EARLIEST * sizeof *response);
@@ -97,7 +101,7 @@ static float respond(bxp_ofdm_search *search, const bxp_ofdm_lock *lock, unsigne
     input->dsp->chunk_powers(input->fft.time, CHUNKS, sums, peaks);
     for (size_t i = 0; i < CHUNKS; i++)
         energy += sums[i];
-    return energy;
+    return fmaxf(energy, whole * least_kept);
 }
 
 static void pool_antennas(profiles shares, unsigned antennas, float *pooled)
