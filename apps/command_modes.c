@@ -8,15 +8,16 @@
 
 static void print_json(const bxp_mode *mode, bool is_default)
 {
-    cli_print_json(stdout, json_pack("{ss ss ss ss sf sf sb}", "name", mode->name, "modulation",
+    cli_print_json(stdout, json_pack("{ss ss ss ss ss sf sf sb}", "name", mode->name, "modulation",
                                      mode->modulation, "code", mode->code, "antennas",
-                                     mode->antennas, "bits_per_symbol", mode->bits_per_symbol,
-                                     "esn0_db", mode->esn0_db, "default", is_default));
+                                     mode->antennas, "stbc", mode->stbc ? mode->stbc : "none",
+                                     "bits_per_symbol", mode->bits_per_symbol, "esn0_db",
+                                     mode->esn0_db, "default", is_default));
 }
 
 static void print_row(const bxp_mode *mode, bool is_default)
 {
-    printf("%-14s %10.2f %10.1f  %-8s  %s%s\n", mode->name, mode->bits_per_symbol, mode->esn0_db,
+    printf("%-22s %10.2f %10.1f  %-8s  %s%s\n", mode->name, mode->bits_per_symbol, mode->esn0_db,
            mode->antennas, mode->code, is_default ? "  (default)" : "");
 }
 
@@ -39,7 +40,7 @@ int command_modes(int argc, char **argv)
     cli_parse(&usage, argc, argv);
 
     if (!json)
-        printf("%-14s %10s %10s  %-8s  %s\n", "mode", "bit/symbol", "Es/N0 (dB)", "antennas",
+        printf("%-22s %10s %10s  %-8s  %s\n", "mode", "bit/symbol", "Es/N0 (dB)", "antennas",
                "code");
     const bxp_mode *mode;
     for (size_t i = 0; (mode = bxp_mode_at(i)); i++)

@@ -34,6 +34,7 @@ COMPARISONS = [
     Comparison("rx-noise", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-de-qpsk", "liquid-dsp flexframesync", FLEXFRAMESYNC, 0.5),
     Comparison("rx-two-threads", "one thread", "boxplus bench rx-one-thread --json", 1.6),
+    Comparison("rx-2x2", "GNU Radio ofdm_rx", "{python} {bench}/peer_gnuradio_ofdm.py", 5),
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-flowgraph", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} flowgraph"),
     Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),

@@ -1,5 +1,5 @@
 /* Measures the OFDM modem over random multipath, beside the same link given perfect timing and
- * channel knowledge, and beside itself with no feedback to the detector.
+ * channel knowledge, and beside itself with a single pass of the detector.
  *
  *     ofdm_loss CHANNELS MODE [DETECTOR]
  *
@@ -15,6 +15,7 @@
 #include <string.h>
 
 #include "channel/noise.h"
+#include "link/link.h"
 #include "radio/ofdm/layout.h"
 #include "radio/stream/modes.h"
 
@@ -26,7 +27,7 @@ static const char *const skews[] = {"0", "0,8", "0,8,3", "0,8,3,5"}; /* they fil
 
 typedef struct study {
     const bxp_air_mode *mode;
-    unsigned antennas;
+    unsigned senders, receivers;
     bxp_impairments_settings channel;
     bxp_rx *rx[RECEIVERS];
     bxp_link *link;
@@ -51,11 +52,11 @@ static size_t impair(study *self, const bxp_impairments_settings *settings, cons
     bxp_impairments *channel = created(bxp_impairments_create(settings, &error), &error);
     size_t made = 0;
     for (size_t done = 0; done < count;) {
-        done += bxp_impairments_write(channel, sent + done * self->antennas, count - done);
+        done += bxp_impairments_write(channel, sent + done * self->senders, count - done);
         if (done == count)
             bxp_impairments_flush(channel);
-        made += bxp_impairments_read(channel, self->heard + made * self->antennas,
-                                     ROOM / self->antennas - made);
+        made += bxp_impairments_read(channel, self->heard + made * self->receivers,
+                                     ROOM / self->receivers - made);
     }
     bxp_impairments_destroy(channel);
     return made;
@@ -73,7 +74,7 @@ static bool modem_receives(study *self, bxp_rx *rx, double esn0_db)
     const size_t count = impair(self, &channel, self->sent, self->sent_count);
     bool received = false;
     for (size_t done = 0; done < count;) {
-        done += bxp_rx_write(rx, self->heard + done * self->antennas, count - done);
+        done += bxp_rx_write(rx, self->heard + done * self->receivers, count - done);
         if (done == count)
             bxp_rx_finish(rx);
         for (const bxp_rx_event *event; (event = bxp_rx_read(rx));)
@@ -88,27 +89,29 @@ static void sound_channel(study *self)
     enum { LENGTH = 2 * BXP_OFDM_PREFIX };
     static bxp_ofdm_layout layout;
     bxp_ofdm_layout_init(&layout);
-    const size_t antennas = self->antennas, size = antennas * antennas;
+    const size_t size = (size_t)self->senders * self->receivers;
+    const size_t block = self->link->modulator->block_vectors;
     for (size_t pair = 0; pair < size; pair++) {
         bxp_cf32 impulse[LENGTH * BXP_MAX_ANTENNAS] = {0};
-        impulse[pair % antennas].re = 1;
+        impulse[pair % self->senders].re = 1;
         impair(self, &self->channel, impulse, LENGTH);
-        const float complex *taps = (const float complex *)self->heard + pair / antennas;
+        const float complex *taps = (const float complex *)self->heard + pair / self->senders;
         for (size_t slot = 0; slot < BXP_OFDM_DATA; slot++) {
             const double turn = -2 * M_PI * layout.subcarriers[slot] / BXP_OFDM_SIZE;
             float complex sum = 0;
             for (size_t delay = 0; delay < LENGTH; delay++)
-                sum += taps[delay * antennas] * bxp_phasor(turn * (double)delay);
-            for (size_t vector = slot; vector < bxp_link_vectors(self->link);
-                 vector += BXP_OFDM_DATA)
-                self->matrices[vector * size + pair] = (bxp_cf32){crealf(sum), cimagf(sum)};
+                sum += taps[delay * self->receivers] * bxp_phasor(turn * (double)delay);
+            for (size_t first = slot * block; first < bxp_link_vectors(self->link);
+                 first += BXP_OFDM_DATA * block)
+                for (size_t vector = first; vector < first + block; vector++)
+                    self->matrices[vector * size + pair] = (bxp_cf32){crealf(sum), cimagf(sum)};
         }
     }
 }
 
 static bool ideal_receives(study *self, double esn0_db)
 {
-    const size_t antennas = self->antennas, vectors = bxp_link_vectors(self->link);
+    const size_t receivers = self->receivers, vectors = bxp_link_vectors(self->link);
     const bxp_observation observation = {.size = sizeof observation,
                                          .samples = self->heard,
                                          .vectors = vectors,
@@ -118,12 +121,13 @@ static bool ideal_receives(study *self, double esn0_db)
     bxp_random random = bxp_random_seeded(self->channel.seed, 2);
     bxp_noise noise = {0};
     bxp_noise_init(&noise, &random);
-    bxp_noise_add(&noise, NULL, vectors * antennas, observation.n0, self->heard);
+    bxp_noise_add(&noise, NULL, vectors * receivers, observation.n0, self->heard);
     const float complex *gain = (const float complex *)self->matrices;
-    for (size_t i = 0; i < vectors * antennas; i++)
-        for (size_t sender = 0; sender < antennas; sender++)
+    for (size_t i = 0; i < vectors * receivers; i++)
+        for (size_t sender = 0; sender < self->senders; sender++)
             ((float complex *)self->heard)[i] += bxp_times(
-                *gain++, ((const float complex *)self->symbols)[i - i % antennas + sender]);
+                *gain++,
+                ((const float complex *)self->symbols)[i / receivers * self->senders + sender]);
     bxp_link_receive(self->link, &observation, 1, self->decoded, NULL, NULL);
     return memcmp(self->decoded, self->bits, bxp_link_information_bits(self->link)) == 0;
 }
@@ -152,7 +156,7 @@ static void make_frame(study *self)
     bxp_tx_write(tx, self->bits, bxp_tx_frame_bytes(tx), BXP_TX_END_OF_STREAM);
     const bxp_tx_output *output = bxp_tx_read(tx);
     self->sent_count = output->count;
-    memcpy(self->sent, output->samples, output->count * self->antennas * sizeof *self->sent);
+    memcpy(self->sent, output->samples, output->count * self->senders * sizeof *self->sent);
     bxp_tx_destroy(tx);
     self->channel.signal_power = settings.amplitude * settings.amplitude;
 }
@@ -160,12 +164,12 @@ static void make_frame(study *self)
 static void set_up(study *self, const char *detector)
 {
     const bxp_mode *mode = &self->mode->mode;
-    self->antennas = bxp_mode_antennas(self->mode);
+    bxp_antennas_parse(mode->antennas, &self->senders, &self->receivers, NULL);
     bxp_impairments_defaults(&self->channel, sizeof self->channel);
     self->channel.antennas = mode->antennas;
     self->channel.waveform = "ofdm";
     self->channel.multipath = MULTIPATH;
-    self->channel.skews = skews[self->antennas - 1];
+    self->channel.skews = skews[self->receivers - 1];
 
     bxp_error error;
     bxp_link_settings link;
@@ -177,10 +181,11 @@ static void set_up(study *self, const char *detector)
     settings.link = &link;
     settings.waveform = "ofdm";
     self->rx[MODEM] = created(bxp_rx_create(&settings, &error), &error);
-    link.detector_period = link.iterations;
+    link.detector_passes = 1;
     self->rx[SINGLE_PASS] = created(bxp_rx_create(&settings, &error), &error);
 
-    link.detector_period = 0;
+    link.detector_passes = 0;
+    link.stbc = mode->stbc;
     link.code = mode->code;
     link.modulation = mode->modulation;
     self->link = created(bxp_link_create(&link, &error), &error);

@@ -8,16 +8,17 @@
 
 enum {
     FRAMES = 32,
-    MOST_BYTES = FRAMES * 4096,
-    MOST_SAMPLES = 1 << 21,
-    PIECE = 1 << 14, /* samples in one timed call */
+    MOST_BYTES = FRAMES * 8192,
+    MOST_SAMPLES = 1 << 21, /* on all antennas */
+    PIECE = 1 << 14,        /* samples in one timed call */
 };
 
 typedef struct modem_settings {
     const char *mode;
     double esn0_db;
-    bool silent;      /* the receiver gets the noise alone */
-    unsigned threads; /* if it is given, the wall clock times the case */
+    bool silent;          /* the receiver gets the noise alone */
+    const char *antennas; /* if they are given, the channel is multipath; as many receive as send */
+    unsigned threads;     /* if it is given, the wall clock times the case */
 } modem_settings;
 
 typedef struct modem_bench {
@@ -25,7 +26,7 @@ typedef struct modem_bench {
     bxp_rx *rx;
     uint8_t *bytes;
     bxp_cf32 *samples;
-    size_t count, next;
+    size_t antennas, count, next;
 } modem_bench;
 
 static double transmit_next(void *context)
@@ -45,7 +46,7 @@ static double receive_next(void *context)
     const size_t first = bench->next;
     const size_t end = first + PIECE < bench->count ? first + PIECE : bench->count;
     for (size_t done = first; done < end;) {
-        done += bxp_rx_write(bench->rx, bench->samples + done, end - done);
+        done += bxp_rx_write(bench->rx, bench->samples + done * bench->antennas, end - done);
         while (bxp_rx_read(bench->rx))
             continue;
     }
@@ -55,12 +56,14 @@ static double receive_next(void *context)
 
 static void pass(modem_bench *bench, bxp_impairments *channel, const bxp_tx_output *output)
 {
-    for (size_t done = 0, count; done < output->count && bench->count < MOST_SAMPLES;) {
-        done += bxp_impairments_write(channel, output->samples + done, output->count - done);
+    const size_t antennas = bench->antennas, room = MOST_SAMPLES / antennas;
+    for (size_t done = 0, count; done < output->count && bench->count < room;) {
+        done +=
+            bxp_impairments_write(channel, output->samples + done * antennas, output->count - done);
         if (done == output->count && output->ends_burst)
             bxp_impairments_flush(channel);
-        while ((count = bxp_impairments_read(channel, bench->samples + bench->count,
-                                             MOST_SAMPLES - bench->count)))
+        while ((count = bxp_impairments_read(channel, bench->samples + bench->count * antennas,
+                                             room - bench->count)))
             bench->count += count;
     }
 }
@@ -71,8 +74,10 @@ static bool record(modem_bench *bench, const modem_settings *wanted, double powe
     bxp_impairments_defaults(&settings, sizeof settings);
     settings.esn0_db = wanted->esn0_db;
     settings.signal_power = power;
-    settings.carrier_offset = 0.05;
-    settings.clock_ppm = 100;
+    settings.antennas = wanted->antennas;
+    settings.multipath = wanted->antennas ? 25 : 0;
+    settings.carrier_offset = wanted->antennas ? 2 : 0.05;
+    settings.clock_ppm = wanted->antennas ? 50 : 100;
     settings.delay = wanted->silent ? MOST_SAMPLES : 0;
     bxp_impairments *channel = bxp_impairments_create(&settings, &run->error);
     const size_t total = FRAMES * bxp_tx_frame_bytes(bench->tx);
@@ -90,6 +95,7 @@ static bool time_receiver(modem_bench *bench, const modem_settings *wanted, doub
 {
     bxp_rx_settings settings;
     bxp_rx_defaults(&settings, sizeof settings);
+    settings.antennas = (unsigned)bench->antennas;
     run->by_wall_clock = wanted->threads > 0;
     if (wanted->threads)
         settings.threads = wanted->threads;
@@ -123,6 +129,7 @@ static bool measure(bench_run *run, const modem_settings *wanted, bool receives)
     bool measured =
         bench.tx && ((bench.bytes && bench.samples) || bench_fail(run, "out of memory"));
     if (measured) {
+        bench.antennas = bxp_tx_antennas(bench.tx);
         bench_random_bytes(bench.bytes, MOST_BYTES, 0xff);
         if (receives)
             measured = time_receiver(&bench, wanted, settings.amplitude * settings.amplitude, run);
@@ -159,6 +166,12 @@ const bench_case bench_modem[] = {
      measure_receiver, &(const modem_settings){.mode = "de-qpsk-1/2", .esn0_db = 3, .threads = 1}},
     {"rx-two-threads", "the same with two decoder threads", "MS/s", measure_receiver,
      &(const modem_settings){.mode = "de-qpsk-1/2", .esn0_db = 3, .threads = 2}},
+    {"rx-2x2",
+     "the whole OFDM receiver in 2x2-16qam-1/2, on each antenna, 3 dB above its waterfall", "MS/s",
+     measure_receiver,
+     &(const modem_settings){.mode = "2x2-16qam-1/2", .esn0_db = 11.3, .antennas = "2x2"}},
+    {"rx-4x4", "the same in 4x4-16qam-1/2", "MS/s", measure_receiver,
+     &(const modem_settings){.mode = "4x4-16qam-1/2", .esn0_db = 12.3, .antennas = "4x4"}},
     {"rx-noise", "the whole receiver on noise alone", "MS/s", measure_receiver,
      &(const modem_settings){.mode = BXP_DEFAULT_MODE, .esn0_db = 5, .silent = true}},
     {"tx-default", "the whole transmitter", "MS/s", measure_transmitter,

@@ -24,6 +24,7 @@ typedef struct bxp_mode {
     /* Where the modem loses 1% of frames: on a Gaussian channel, or with several antennas 10% of
      * them over random multipath. */
     double esn0_db;
+    const char *stbc; /* the space-time code, or NULL */
 } bxp_mode;
 
 /* The mode at `index`, or NULL past the last. They come in ladders, each slowest first: coherent,

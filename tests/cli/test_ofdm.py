@@ -113,6 +113,21 @@ def test_a_custom_link_needs_its_options_at_both_ends(boxplus):
     assert "--antennas" in receive(boxplus, heard, status=3).stderr
 
 
+@pytest.mark.parametrize("antennas, code", [("2x2", "golden"), ("3x1", "ld-3x1")])
+def test_space_time_codes_cross_multipath(boxplus, antennas, code):
+    link = "--antennas", antennas, "--stbc", code
+    sent = samples_of(transmit(boxplus, DATA[:2000], *link), int(antennas[0]))
+    heard = channel(boxplus, sent, int(antennas[2]), *link[:2], "--multipath", 33, "--esn0", 4.5)
+    assert receive(boxplus, heard, *link).stdout == DATA[:2000]
+
+
+def test_iterating_receives_what_a_single_pass_loses(boxplus):
+    sent = samples_of(transmit(boxplus, DATA[:6000], "--mode", "2x2-16qam-1/2"), 2)
+    heard = channel(boxplus, sent, 2, "--antennas", "2x2", "--multipath", 25, "--esn0", 8.9)
+    assert receive(boxplus, heard).stdout == DATA[:6000]
+    assert receive(boxplus, heard, "--detector-passes", 1, status=3).stdout == b""
+
+
 def test_the_matrix_skews_phases_and_gains_are_as_given(boxplus):
     sent, matrix = gaussian(np.random.default_rng(4), 9000, 2), np.array([[1, 2j], [0, -1], [3, 1]])
     heard = channel(boxplus, sent, 3, "--matrix", "1,2j; 0,-1; 3,1", "--skews", "0,5,1",
@@ -147,6 +162,8 @@ def test_a_recording_tells_its_antennas(boxplus, suffix):
     ("tx --waveform single-carrier --mode 2x2-qpsk-1/2", "one antenna a side"),
     ("rx --waveform single-carrier --antennas 1x2", "one antenna a side"),
     ("tx --antennas 4x4 --mode 2x2-qpsk-1/2", "for 4 transmit antennas; the modes are 4x4-qpsk"),
+    ("tx --antennas 2x2 --pilots 20", "the modem brings its own"),
+    ("tx --mode 2x2-qpsk-1/2 --stbc golden", "give it or them"),
     ("rx --channels 0,1,2,3,4,5,6,7,8", "at most 8 antennas"),
     ("channel --matrix 1,0;1", "first row has 2"),
     ("channel --matrix 1,x", "matrix gain 2 is 'x'"),

@@ -10,18 +10,24 @@
 #define CODE(k, rate) "scldgm:k=" #k ",rate=" rate
 #define MODE(modulation, k, rate, bits, esn0_db)                                                   \
     {                                                                                              \
-        modulation "-" rate, modulation, CODE(k, rate), "1x1", bits, esn0_db                       \
+        modulation "-" rate, modulation, CODE(k, rate), "1x1", bits, esn0_db, NULL                 \
     }
 #define DIFFERENTIAL_CODE(keys) "named:de-low-floor," keys
 #define DIFFERENTIAL_MODE(modulation, bits, esn0_db)                                               \
     {                                                                                              \
-        modulation "-1/2", modulation, DIFFERENTIAL_CODE("n=16384,z=128"), "1x1", bits, esn0_db    \
+        modulation "-1/2", modulation, DIFFERENTIAL_CODE("n=16384,z=128"), "1x1", bits, esn0_db,   \
+            NULL                                                                                   \
+    }
+#define ALAMOUTI_MODE(modulation, k, rate, bits, esn0_db)                                          \
+    {                                                                                              \
+        "2x1-alamouti-" modulation "-" rate, modulation, CODE(k, rate), "2x1", bits, esn0_db,      \
+            "alamouti"                                                                             \
     }
 #define PROFILE(z, p, d2, dp) ",z=" #z ",p=" #p ",d1=3,d2=" #d2 ",dp=" #dp
 #define MIMO_MODE(antennas, modulation, k, rate, profile, bits, esn0_db)                           \
     {                                                                                              \
         antennas "-" modulation "-" rate, modulation, CODE(k, rate) profile, antennas, bits,       \
-            esn0_db                                                                                \
+            esn0_db, NULL                                                                          \
     }
 
 /* Dense constellations take longer codes, so that the header stays a small part of the frame.
@@ -50,6 +56,9 @@ static const bxp_air_mode modes[] = {
 
     /* Each long codeword fills 32 OFDM symbols. A detector that gains from feedback wants a profile
      * of lower degree than the tuned family's. bench/ofdm_loss.c measures the Es/N0. */
+    {ALAMOUTI_MODE("qpsk", 6144, "1/2", 1, 2.5), 72, "qpsk", CODE(1024, "1/3")},
+    {ALAMOUTI_MODE("16qam", 12288, "1/2", 2, 7.5), 73, "16qam", CODE(2048, "1/3")},
+    {ALAMOUTI_MODE("64qam", 24576, "2/3", 4, 15), 74, "64qam", CODE(2048, "1/2")},
     {MIMO_MODE("2x2", "qpsk", 12288, "1/2", PROFILE(64, 0.031, 5, 28), 2, 4), 64, "qpsk",
      CODE(1024, "1/3")},
     {MIMO_MODE("2x2", "qpsk", 18432, "3/4", "", 3, 8), 65, "qpsk", CODE(2048, "2/3")},

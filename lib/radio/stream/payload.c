@@ -12,6 +12,7 @@
 #include "core/sized.h"
 #include "link/link.h"
 #include "modulation/differential.h"
+#include "modulation/dispersion.h"
 #include "radio/whitening.h"
 
 enum {
@@ -34,7 +35,7 @@ struct bxp_payload_coder {
     unsigned antennas;                    /* that send */
     const bxp_differential *differential; /* NULL for other modulations */
     size_t codewords, capacity;           /* the most in a frame, and their bytes */
-    unsigned iterations;
+    unsigned iterations, detector_passes;
     uint8_t *block, *information; /* the same data, packed and a bit to a byte */
     bxp_cf32 *means;
     float *variances;
@@ -46,14 +47,17 @@ bxp_status bxp_take_link_settings(bxp_link_settings *ours, const bxp_link_settin
     bxp_link_defaults(ours, sizeof *ours);
     const bxp_status status = bxp_take_settings(ours, sizeof *ours, theirs, error);
     ours->batch = 1; /* no frame waits for another */
+    if (status == BXP_OK && (ours->pilots || ours->estimator))
+        return bxp_fail(error, BXP_ERROR_INVALID,
+                        "pilots and an estimator are for simulation: the modem brings its own");
     return status;
 }
 
 bool bxp_is_custom_link(const bxp_link_settings *settings)
 {
     unsigned transmit, receive;
-    return settings->code || settings->modulation || settings->interleaver || settings->stbc ||
-           settings->pilots ||
+    return settings->code || settings->modulation || settings->interleaver ||
+           bxp_dispersion_is_named(settings->stbc) || settings->stbc || settings->pilots ||
            bxp_antennas_parse(settings->antennas, &transmit, &receive, NULL) != BXP_OK ||
            !bxp_mode_named(NULL, transmit, NULL);
 }
@@ -116,6 +120,7 @@ static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codew
         return NULL;
     }
     coder->iterations = settings->iterations;
+    coder->detector_passes = settings->detector_passes;
     bxp_link_settings link = *settings;
     if (!link.detector && !link.channel && !link.custom_detector)
         link.detector = default_detector(link.modulation);
@@ -149,6 +154,7 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
     snprintf(antennas, sizeof antennas, "%ux%u", bxp_mode_antennas(mode), receive);
     bxp_link_settings link = receiver_settings(settings);
     link.antennas = antennas;
+    link.stbc = mode->mode.stbc;
     link.code = is_short ? mode->short_code : mode->mode.code;
     link.modulation = is_short ? mode->short_modulation : mode->mode.modulation;
     bxp_payload_coder *coder = create(&link, is_short ? SHORT_CODEWORDS : 1, error);
@@ -300,16 +306,18 @@ void bxp_payload_encode(bxp_payload_coder *coder, const bxp_header *header, cons
 }
 
 /* A codeword that resists has the channel estimated again from the decoder's soft symbols, between
- * equal shares of its iterations. Differential symbols are no use for that until all are sure. */
+ * equal shares of its iterations. Differential symbols are no use for that until all are sure.
+ * Each estimate costs a detector pass, so a cap on those leaves them all to the link. */
 static bxp_frame_result decode_codeword(bxp_payload_coder *coder, bxp_received_frame *frame,
                                         size_t index, unsigned limit)
 {
     const size_t first = index * coder->vectors;
     uint8_t *information = coder->information + index * coder->bits;
     const unsigned share =
-        coder->differential ? coder->iterations
-                            : BXP_MAX((unsigned)bxp_divide_up(coder->iterations, REFINEMENTS + 1),
-                                      LEAST_ITERATIONS);
+        coder->differential || coder->detector_passes
+            ? coder->iterations
+            : BXP_MAX((unsigned)bxp_divide_up(coder->iterations, REFINEMENTS + 1),
+                      LEAST_ITERATIONS);
     bxp_frame_result result = {0};
     for (unsigned spent = 0; spent < limit && !result.converged; spent += share) {
         if (spent > 0) {
