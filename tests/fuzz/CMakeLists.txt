@@ -4,7 +4,14 @@ set(BOXPLUS_FUZZ_ENGINE "" CACHE STRING "Link option of a fuzzing engine: -fsani
 add_library(fuzz_support OBJECT support.c)
 boxplus_configure_target(fuzz_support)
 target_link_libraries(fuzz_support PUBLIC boxplus_objects)
-if(NOT BOXPLUS_FUZZ_ENGINE)
+if(BOXPLUS_FUZZ_ENGINE)
+  # The SIMD kernels get ASan alone. With UBSan, clang takes minutes over their unrolled loops.
+  get_target_property(kernels boxplus_objects SOURCES)
+  list(FILTER kernels INCLUDE REGEX "_(avx2|avx512|portable)\\.c$")
+  set_property(SOURCE ${kernels} TARGET_DIRECTORY boxplus_objects APPEND PROPERTY COMPILE_OPTIONS
+    -fno-sanitize=undefined,fuzzer-no-link -fno-sanitize-address-use-after-scope
+    -fsanitize-address-outline-instrumentation)
+else()
   target_sources(fuzz_support PRIVATE replay.c)
 endif()
 

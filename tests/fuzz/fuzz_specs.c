@@ -68,10 +68,10 @@ static void try_link(char *text)
     bxp_link_defaults(&settings, sizeof settings);
     const char **fields[] = {&settings.code,     &settings.modulation, &settings.antennas,
                              &settings.detector, &settings.decoder,    &settings.interleaver,
-                             &settings.channel};
+                             &settings.channel, &settings.stbc, &settings.pilots, &settings.estimator};
     for (size_t i = 0; i < BXP_COUNT_OF(fields); i++)
         *fields[i] = next_line(&text);
-    if (!all_are_quick_to_build(settings.code))
+    if (!all_are_quick_to_build(settings.code) || (settings.stbc && strpbrk(settings.stbc, "./")))
         return;
     settings.iterations = 2;
     settings.detector_period = settings.batch = 1;

@@ -22,7 +22,7 @@ done
 
 cmake -S "$here/../.." -B "$build" -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang \
     -DCMAKE_BUILD_TYPE=None -DBOXPLUS_SANITIZE=address,undefined,fuzzer-no-link \
-    -DCMAKE_C_FLAGS="-O1 -g1 -fsanitize-coverage-ignorelist='$here/without_coverage.txt'" \
+    -DCMAKE_C_FLAGS="-O1 -g1" \
     -DBOXPLUS_FUZZ_ENGINE=-fsanitize=fuzzer -DBOXPLUS_GNURADIO=OFF -DBOXPLUS_ZEROMQ=OFF \
     -DBOXPLUS_UHD=OFF -DBOXPLUS_MPI=OFF >/dev/null
 cmake --build "$build" --target "${targets[@]/#/fuzz_}" >&2

@@ -18,7 +18,8 @@ CODES = [
     "dvbs2:n=16200,rate=8/9", "nr:bg=2,z=2", "nr:bg=1,k=50,rate=1/3", "ccsds:n=128",
     "ccsds:k=1024,rate=4/5", "uncoded:k=8", "named:c1,k=300", "named:regular-qc,n=384",
 ]
-# code | modulation | antennas | detector | decoder | interleaver | channel
+# code | modulation | antennas | detector | decoder | interleaver | channel | stbc | pilots |
+# estimator
 LINKS = [
     "ccsds:n=128|256qam|1x2|max-log|min-sum:scale=0.8,offset=0.5|systematic|block:4",
     "nr:bg=2,z=2|8psk||app|exact:schedule=flooding|degree|rayleigh",
@@ -34,6 +35,7 @@ LINKS = [
     "uncoded:k=24|qpsk||equaliser|||isi:1+2+1", "uncoded:k=24|bpsk||viterbi:llr=2|||isi:1-0.5j",
     "uncoded:k=12;uncoded:k=12;ldgm:k=6,n=12,dv=2|mlc-8psk", "uncoded:k=12|idma-bpsk:users=3",
     "uncoded:k=64|rcm:rate=2,weights=1+2,p0=0.8,seed=3", "ldgm:k=60,n=66,dv=2|rcm:rows=40",
+    "uncoded:k=24|qpsk|2x1||||quasi-static|alamouti|4", "uncoded:k=24|qpsk|2x2||||rayleigh|golden",
 ]
 TAPS = ["1,0,0.3-0.2j", "1e-3 -j;1/2"]
 ENDPOINTS = ["tcp://127.0.0.1:5000?listen", "zmq+pub://[::1]:1/?bind=no&connect", "udp://:9",
