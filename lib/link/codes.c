@@ -96,11 +96,12 @@ bool bxp_link_fit_codes(bxp_link *link, bxp_error *error)
     return true;
 }
 
-/* A frame in flight holds a message on each edge, and samples, gains and LLRs for each bit. The
+/* A frame in flight holds a message on each edge, LLRs for each bit, gains, and a detector. The
  * frames of a rateless link go alone, since each ends in its own time. */
 static unsigned largest_batch(const bxp_link *link)
 {
-    size_t bytes = 64 * link->coded_bits;
+    const size_t gains = link->vectors * link->modulator->antennas * link->receive_antennas;
+    size_t bytes = 48 * link->coded_bits + 2 * sizeof(bxp_cf32) * gains;
     for (size_t i = 0; i < link->stage_count; i++)
         bytes += 4 * link->stages[i].words * bxp_graph_edges(&link->stages[i].code->graph);
     const size_t fitting = link->modulator->rateless ? 1 : BXP_MAX(BATCH_BYTES / bytes, 1);

@@ -6,9 +6,12 @@
 #include "core/error.h"
 #include "core/random.h"
 #include "core/sized.h"
+#include "decode/engine.h"
 #include "link/interleaver.h"
 #include "modulation/rcm.h"
 #include "modulation/space_time.h"
+
+enum { FEW_VECTORS = 64 };
 
 void bxp_link_defaults(bxp_link_settings *settings, size_t size)
 {
@@ -66,9 +69,6 @@ static bool keep_settings(bxp_link *link, const bxp_link_settings *given, bxp_er
 static bool init_modulator(bxp_link *link, const bxp_link *original, bxp_error *error)
 {
     bxp_link_settings *settings = &link->settings;
-    if (bxp_antennas_parse(settings->antennas, &link->transmit_antennas, &link->receive_antennas,
-                           error) != BXP_OK)
-        return false;
     settings->modulation =
         bxp_rcm_complete_spec(settings->modulation, link->code->k, link->code->n, &link->pool);
     if (allocated(link, error))
@@ -115,7 +115,6 @@ static bool allocate_buffers(bxp_link *link, bxp_error *error)
 {
     bxp_pool *pool = &link->pool;
     const size_t bits = link->batch * link->coded_bits;
-    link->detectors = bxp_pool_allocate(pool, link->batch, sizeof(bxp_detector *));
     link->results = bxp_pool_allocate(pool, link->batch, sizeof *link->results);
     link->earlier = bxp_pool_allocate(pool, link->batch, sizeof *link->earlier);
     link->encoded = bxp_pool_allocate(
@@ -132,7 +131,8 @@ static bool allocate_buffers(bxp_link *link, bxp_error *error)
     return allocated(link, error);
 }
 
-static bool init_detectors(bxp_link *link, bxp_error *error)
+static bxp_detector *create_detector(const bxp_link *link, const bxp_detector *first,
+                                     size_t vectors, bxp_error *error)
 {
     bxp_detector_settings settings;
     bxp_detector_defaults(&settings, sizeof settings);
@@ -140,15 +140,47 @@ static bool init_detectors(bxp_link *link, bxp_error *error)
     settings.modulation = link->settings.modulation;
     settings.transmit_antennas = link->transmit_antennas;
     settings.receive_antennas = link->receive_antennas;
-    settings.max_vectors = link->vectors;
+    settings.max_vectors = vectors;
     settings.custom = link->settings.custom_detector;
     settings.channel = link->settings.channel;
     settings.stbc = link->settings.stbc;
     settings.pilots = link->settings.pilots;
     settings.estimator = link->settings.estimator;
-    for (size_t frame = 0; frame < link->batch; frame++) {
-        link->detectors[frame] =
-            bxp_detector_create_beside(link->detectors[0], link->modulator, &settings, error);
+    return bxp_detector_create_beside(first, link->modulator, &settings, error);
+}
+
+/* A long code takes seconds to draw, so a detector for a few vectors finds other faults first.
+ * That cannot be done for those that need the frame's length, may read a pipe, or are the user's.
+ */
+static bool try_detector(bxp_link *link, bxp_error *error)
+{
+    const bxp_link_settings *settings = &link->settings;
+    if (bxp_antennas_parse(settings->antennas, &link->transmit_antennas, &link->receive_antennas,
+                           error) != BXP_OK)
+        return false;
+    if (settings->custom_detector || settings->stbc || settings->pilots ||
+        (settings->modulation && strcasestr(settings->modulation, "rcm")))
+        return true;
+    bxp_detector *detector = create_detector(link, NULL, FEW_VECTORS, error);
+    const bool is_sound = detector != NULL;
+    bxp_detector_destroy(detector);
+    return is_sound;
+}
+
+/* What one frame's detector holds has a say in how many frames make a batch. */
+static bool init_first_detector(bxp_link *link, bxp_error *error)
+{
+    link->detectors = bxp_pool_allocate(&link->pool, BXP_MAX_BATCH, sizeof(bxp_detector *));
+    if (!allocated(link, error))
+        return false;
+    link->detectors[0] = create_detector(link, NULL, link->vectors, error);
+    return link->detectors[0] != NULL;
+}
+
+static bool init_detectors(bxp_link *link, bxp_error *error)
+{
+    for (size_t frame = 1; frame < link->batch; frame++) {
+        link->detectors[frame] = create_detector(link, link->detectors[0], link->vectors, error);
         if (!link->detectors[frame])
             return false;
     }
@@ -180,8 +212,9 @@ static bxp_link *create(const bxp_link_settings *settings, const bxp_link *origi
         bxp_fail_memory(error);
         return NULL;
     }
-    if (keep_settings(link, settings, error) && take_codes(link, original, error) &&
-        init_modulator(link, original, error) && bxp_link_fit_codes(link, error) &&
+    if (keep_settings(link, settings, error) && try_detector(link, error) &&
+        take_codes(link, original, error) && init_modulator(link, original, error) &&
+        bxp_link_fit_codes(link, error) && init_first_detector(link, error) &&
         bxp_link_start_stages(link, error) && init_order(link, error) &&
         allocate_buffers(link, error) && init_detectors(link, error))
         return link;
@@ -206,7 +239,7 @@ void bxp_link_destroy(bxp_link *link)
 {
     if (!link)
         return;
-    for (size_t frame = 0; link->detectors && frame < link->batch; frame++)
+    for (size_t frame = 0; link->detectors && frame < BXP_MAX_BATCH; frame++)
         bxp_detector_destroy(link->detectors[frame]);
     for (size_t i = 0; i < link->stage_count; i++)
         bxp_stage_release(&link->stages[i]);

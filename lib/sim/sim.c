@@ -8,11 +8,13 @@
 #include "core/error.h"
 #include "core/sized.h"
 #include "link/link.h"
+#include "sim/room.h"
 #include "sim/team.h"
 
 enum {
     MAX_THREADS = 1024,
     CHUNK_BITS = 1 << 16, /* coded bits for each turn at the lock, at least */
+    CHUNK_FRAMES = 512,   /* or this many frames, if they are tiny */
     CHUNKS_A_THREAD = 16  /* how far the others may run ahead of a slow chunk */
 };
 
@@ -79,23 +81,31 @@ static size_t useful_threads(const bxp_sim_settings *settings, size_t chunk_fram
 static bool init(bxp_sim *sim, const bxp_sim_settings *given, bxp_error *error)
 {
     bxp_sim_settings *settings = &sim->settings;
+    const size_t heap_before = bxp_heap_in_use();
     bxp_link *link =
         take_settings(settings, given, error) == BXP_OK ? create_link(settings, error) : NULL;
     if (!link)
         return false;
-    const size_t chunk_frames =
-        bxp_round_up(bxp_divide_up(CHUNK_BITS, link->coded_bits), link->batch);
-    const size_t threads = useful_threads(settings, chunk_frames);
+    const size_t chunk_frames = bxp_round_up(
+        BXP_MIN(bxp_divide_up(CHUNK_BITS, link->coded_bits), CHUNK_FRAMES), link->batch);
+    bxp_trial first = {0};
+    if (!bxp_trial_init(&first, link, settings, error)) {
+        bxp_trial_free(&first);
+        return false;
+    }
+    /* Each further thread takes at most what the first did. Fewer give the same counts. */
+    const size_t heap = bxp_heap_in_use(), room = bxp_room_for(heap - BXP_MIN(heap, heap_before));
+    const size_t threads = BXP_MIN(useful_threads(settings, chunk_frames), room);
     bxp_tally_init(&sim->tally, settings, link->information_bits, chunk_frames,
                    CHUNKS_A_THREAD * threads, &sim->pool);
     sim->trials = bxp_pool_allocate(&sim->pool, threads, sizeof *sim->trials);
     if (sim->pool.failed) {
-        bxp_link_destroy(link);
+        bxp_trial_free(&first);
         bxp_fail_memory(error);
         return false;
     }
-    while (sim->threads < threads) {
-        bxp_link *own = sim->threads ? bxp_link_clone(link, error) : link;
+    for (sim->trials[sim->threads++] = first; sim->threads < threads;) {
+        bxp_link *own = bxp_link_clone(link, error);
         if (!own || !bxp_trial_init(&sim->trials[sim->threads++], own, settings, error))
             return false;
     }

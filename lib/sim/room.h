@@ -1,0 +1,14 @@
+/* How many threads there is memory for. */
+#ifndef BOXPLUS_SIM_ROOM_H
+#define BOXPLUS_SIM_ROOM_H
+
+#include <stddef.h>
+
+/* Bytes that the process has allocated; 0 if its allocator does not say. */
+size_t bxp_heap_in_use(void);
+
+/* How many things of this size fit in three quarters of the machine's memory, or of the process's
+ * limit if that is less. It is at least 1. */
+size_t bxp_room_for(size_t bytes);
+
+#endif
