@@ -12,13 +12,17 @@
 
 enum { BXP_HEADER_BYTES = 10, BXP_MAX_BLOCK_VECTORS = 8 };
 
+/* Whether `header` is that of the frame that is sent straight after `earlier`. */
+typedef bool bxp_header_order(const uint8_t *earlier, const uint8_t *header);
+
 typedef struct bxp_waveform_settings {
     bxp_waveform_kind kind;
     unsigned antennas; /* at this end */
     unsigned samples_per_symbol;
-    float amplitude;    /* RMS; for a modulator */
-    size_t max_vectors; /* the longest payload, in channel uses */
-    size_t max_symbols; /* and the largest, in symbols on all its antennas */
+    float amplitude;           /* RMS; for a modulator */
+    size_t max_vectors;        /* the longest payload, in channel uses */
+    size_t max_symbols;        /* and the largest, in symbols on all its antennas */
+    bxp_header_order *follows; /* for a demodulator */
 } bxp_waveform_settings;
 
 typedef struct bxp_payload_shape {

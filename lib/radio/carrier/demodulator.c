@@ -7,6 +7,7 @@
 #include "radio/carrier/frame.h"
 #include "radio/carrier/timing.h"
 #include "radio/carrier/training.h"
+#include "radio/succession.h"
 
 enum {
     PAST_RIDGE = 64, /* samples after a preamble's start, from where it cannot be found again */
@@ -33,8 +34,7 @@ typedef struct demodulator {
 
     bxp_acquisition frame; /* the latest */
     bool header_due;       /* its preamble has been found, and its header not yet read */
-    bool frame_expected;   /* at `next_start`, straight after it */
-    int64_t next_start;
+    bxp_succession next;
 } demodulator;
 
 static size_t frame_reads(size_t cells)
@@ -55,16 +55,16 @@ static void pad_with_zeros(demodulator *self, size_t count, size_t cells)
     memset(self->samples.im + count, 0, frame_padding(cells) * sizeof(float));
 }
 
-/* A frame that is followed at once by another was whole, so there is none to find inside it. */
 static bool find_preamble(demodulator *self)
 {
     bxp_intake *intake = &self->intake;
-    if (self->frame_expected) {
-        if (!bxp_intake_reaches(intake, self->next_start + BXP_SEARCH_CHECK_READS))
+    if (self->next.expected) {
+        if (!bxp_intake_reaches(intake, self->next.start + BXP_SEARCH_CHECK_READS))
             return false;
-        self->frame_expected = false;
-        if (bxp_search_check(&self->search, intake, self->next_start, self->frame.turn,
-                             &self->frame))
+        self->next.expected = false;
+        self->next.on_trial = bxp_search_check(&self->search, intake, self->next.start,
+                                               self->frame.turn, &self->frame);
+        if (self->next.on_trial)
             return true;
     }
     while (intake->needed_from + 2 * BXP_PREAMBLE_SYMBOLS <= intake->end &&
@@ -100,12 +100,17 @@ static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal
     demodulator *self = (demodulator *)base;
     bxp_intake *intake = &self->intake;
     while (self->header_due || find_preamble(self)) {
-        intake->needed_from = self->frame.start + PAST_RIDGE;
+        if (!self->next.on_trial)
+            intake->needed_from = self->frame.start + PAST_RIDGE;
         self->header_due = !bxp_intake_reaches(intake, self->frame.start + HEADER_READS);
         if (self->header_due)
             return false;
+        const bool good = try_header(self, header);
+        if (!bxp_succession_admit(&self->next, good ? header : NULL))
+            continue;
+        intake->needed_from = self->frame.start + PAST_RIDGE;
         self->stats->bursts++;
-        if (try_header(self, header)) {
+        if (good) {
             self->stats->headers++;
             describe(self, self->training.tracker.snr, self->training.tracker.turn, quality);
             return true;
@@ -170,8 +175,8 @@ static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *s
     describe(self, frame->snr, has_pilots ? frame->tracker.turn : 0, quality);
     quality->clock_ppm = (float)(timing.unbiased_drift * -1e6 / 2);
     quality->clock_weight = (float)timing.drift_weight;
-    self->frame_expected = true;
-    self->next_start =
+    self->next.expected = true;
+    self->next.start =
         self->frame.start + 2 * (int64_t)symbols + lrint(bxp_timing_delay(&timing, symbols));
     return true;
 }
@@ -233,6 +238,7 @@ bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_setting
             1, write_samples, finish, read_header, read_payload, create_frame, destroy};
         self->pool = pool;
         self->stats = stats;
+        self->next.follows = settings->follows;
         self->max_cells = bxp_frame_cells(settings->max_vectors, true);
         if (allocate(self, settings->samples_per_symbol))
             return &self->base;

@@ -3,6 +3,7 @@
 enum { RUN = 512 }; /* samples that share one mean, and one exact phasor */
 
 static const float step_in_variances = 16; /* between a run's mean and those before it */
+static const float loudest_lead = 3; /* so that what came before the frame cannot drown its start */
 
 /* An offset from the frame's DC, on the frame's scale. */
 typedef struct estimate {
@@ -54,5 +55,7 @@ float complex bxp_downmix(const bxp_intake *intake, const bxp_acquisition *frame
                 (estimate){pooled.value + share * (run.value - pooled.value), share * run.variance};
         }
     }
-    return mix(intake, frame, pooled.value, unmixed, (ptrdiff_t)count, output);
+    const float complex dc = mix(intake, frame, pooled.value, unmixed, (ptrdiff_t)count, output);
+    bxp_planar_limit(bxp_planar_from(output, -BXP_DOWNMIX_LEAD), BXP_DOWNMIX_LEAD, loudest_lead);
+    return dc;
 }

@@ -133,6 +133,14 @@ bxp_mixer bxp_intake_level(const bxp_intake *intake, int64_t position, size_t co
     return (bxp_mixer){.dc = dc, .scale = 1 / fmaxf(peak, FLT_MIN)};
 }
 
+void bxp_intake_window(const bxp_intake *intake, int64_t position, size_t count,
+                       float complex *output)
+{
+    const size_t last = count / 4;
+    const bxp_mixer level = bxp_intake_level(intake, position + (int64_t)(count - last), last);
+    intake->dsp->centre(bxp_intake_at(intake, position), count, level.dc, level.scale, output);
+}
+
 void bxp_intake_mix(const bxp_intake *intake, int64_t position, size_t count, bxp_mixer mixer,
                     double turn, int64_t origin, bxp_planar output)
 {

@@ -46,6 +46,11 @@ static inline const float complex *bxp_intake_at(const bxp_intake *intake, int64
 /* The mean of `count` samples, and a scale that keeps their squares within a float's range. */
 bxp_mixer bxp_intake_level(const bxp_intake *intake, int64_t position, size_t count);
 
+/* Copies samples for a search, at the level of their last quarter. Any frame that the search can
+ * find covers that, so what comes before the frame is limited and cannot swamp the arithmetic. */
+void bxp_intake_window(const bxp_intake *intake, int64_t position, size_t count,
+                       float complex *output);
+
 /* Mixes `count` samples from `position` on down by `turn` radians a sample, with phase 0 at
  * `origin`. The mixer gives the DC offset and the scale. */
 void bxp_intake_mix(const bxp_intake *intake, int64_t position, size_t count, bxp_mixer mixer,

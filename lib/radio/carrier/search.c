@@ -75,12 +75,14 @@ void bxp_search_release(bxp_search *search)
     bxp_fft_release(&search->fft);
 }
 
-/* Gives the samples about the preamble, indexed from its start. */
+/* Gives the samples about the preamble, indexed from its start. Those before it may be far louder.
+ */
 static bxp_planar mix_preamble(bxp_search *search, const bxp_intake *intake,
                                const bxp_acquisition *guess)
 {
     bxp_intake_mix(intake, guess->start - MARGIN, PREAMBLE + 2 * MARGIN, guess->level, guess->turn,
                    guess->start, search->mixed);
+    bxp_planar_limit(search->mixed, MARGIN, 1);
     return bxp_planar_from(search->mixed, MARGIN);
 }
 
@@ -152,7 +154,11 @@ static bool confirm(bxp_search *search, const bxp_intake *intake, int64_t peak,
         .level = bxp_intake_level(intake, peak + MARGIN, PREAMBLE - 2 * MARGIN),
     };
     place_word(search, intake, found);
+    /* A peak that is a few samples out gives an offset beyond the reach of one sharpening. */
+    const double coarse_turn = found->turn;
     sharpen(search, intake, found);
+    if (fabs(found->turn - coarse_turn) > 2.5 * turn_per_shift)
+        sharpen(search, intake, found);
     return matches(search, intake, found);
 }
 
@@ -188,9 +194,7 @@ bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t posit
 {
     const bxp_dsp *dsp = search->dsp;
     const bxp_fft *fft = &search->fft;
-    const float complex *samples = bxp_intake_at(intake, position);
-    const bxp_mixer level = bxp_intake_level(intake, position, FFT_SIZE);
-    dsp->centre(samples, FFT_SIZE, level.dc, level.scale, fft->time);
+    bxp_intake_window(intake, position, FFT_SIZE, fft->time);
     bxp_fft_forward(fft);
     dsp->multiply(fft->frequency, search->chirp_spectrum, FFT_SIZE);
     bxp_fft_backward(fft);

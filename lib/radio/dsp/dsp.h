@@ -59,7 +59,7 @@ typedef struct bxp_dsp {
     /* The mean and the mean power of what a mixer would give if its phasor stayed at 1. */
     float complex (*moments)(const float complex *input, size_t count, const bxp_mixer *mixer,
                              float *power);
-    /* output = (input - dc) scale */
+    /* output = (input - dc) scale, with each part limited to 100. */
     void (*centre)(const float complex *input, size_t count, float complex dc, float scale,
                    float complex *output);
     void (*multiply)(float complex *values, bxp_planar factors, size_t count);
@@ -118,6 +118,15 @@ static inline bxp_planar bxp_planar_allocate(bxp_pool *pool, size_t count)
 static inline bxp_planar bxp_planar_from(bxp_planar array, ptrdiff_t index)
 {
     return (bxp_planar){array.re + index, array.im + index};
+}
+
+/* Limits both parts of the first `count` values. */
+static inline void bxp_planar_limit(bxp_planar array, size_t count, float limit)
+{
+    for (size_t i = 0; i < count; i++) {
+        array.re[i] = BXP_MAX(BXP_MIN(array.re[i], limit), -limit);
+        array.im[i] = BXP_MAX(BXP_MIN(array.im[i], limit), -limit);
+    }
 }
 
 static inline float complex bxp_complex(float re, float im)

@@ -60,7 +60,8 @@ static void centre(const float complex *input, size_t count, float complex dc, f
     vf32 offsets, unused;
     vf_zip(vf_splat(crealf(dc)), vf_splat(cimagf(dc)), &offsets, &unused);
     for (size_t i = 0; i < 2 * count; i += VF_LANES)
-        vf_store((float *)output + i, (vf_load((const float *)input + i) - offsets) * scale);
+        vf_store((float *)output + i,
+                 vf_clip((vf_load((const float *)input + i) - offsets) * scale, 100));
 }
 
 static void multiply(float complex *values, bxp_planar factors, size_t count)

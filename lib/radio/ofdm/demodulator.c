@@ -5,6 +5,7 @@
 #include "radio/ofdm/frame.h"
 #include "radio/ofdm/head.h"
 #include "radio/ofdm/search.h"
+#include "radio/succession.h"
 
 enum { PAST_CHIRP = 80 }; /* samples after a frame's start, from where it cannot be found again */
 
@@ -17,10 +18,9 @@ typedef struct demodulator {
     bxp_ofdm_search search;
     bxp_ofdm_head head;
 
-    bxp_ofdm_lock lock;  /* on the latest frame */
-    bool header_due;     /* its preamble has been found, and its header not yet read */
-    bool frame_expected; /* at `next_start`, straight after it */
-    int64_t next_start;
+    bxp_ofdm_lock lock; /* on the latest frame */
+    bool header_due;    /* its preamble has been found, and its header not yet read */
+    bxp_succession next;
 } demodulator;
 
 /* To the end of the last window, at the greatest drift. */
@@ -30,16 +30,17 @@ static int64_t frame_reads(size_t symbols)
     return lrint(ceil(length * (1 + BXP_OFDM_MOST_DRIFT))) - BXP_OFDM_PERIOD + BXP_OFDM_SIZE;
 }
 
-/* A frame that is followed at once by another was whole, so there is none to find inside it. */
 static bool find_preamble(demodulator *self)
 {
     bxp_ofdm_input *input = &self->input;
     const bxp_intake *intake = input->intakes;
-    if (self->frame_expected) {
-        if (!bxp_ofdm_input_reaches(input, self->next_start + BXP_OFDM_CHECK_READS))
+    if (self->next.expected) {
+        if (!bxp_ofdm_input_reaches(input, self->next.start + BXP_OFDM_CHECK_READS))
             return false;
-        self->frame_expected = false;
-        if (bxp_ofdm_search_check(&self->search, self->next_start, self->lock.turn, &self->lock))
+        self->next.expected = false;
+        self->next.on_trial =
+            bxp_ofdm_search_check(&self->search, self->next.start, self->lock.turn, &self->lock);
+        if (self->next.on_trial)
             return true;
     }
     while (intake->needed_from + BXP_OFDM_CHECK_READS <= intake->end &&
@@ -69,13 +70,18 @@ static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal
     demodulator *self = (demodulator *)base;
     bxp_ofdm_input *input = &self->input;
     while (self->header_due || find_preamble(self)) {
-        bxp_ofdm_input_need_from(input, self->lock.start + PAST_CHIRP);
+        if (!self->next.on_trial)
+            bxp_ofdm_input_need_from(input, self->lock.start + PAST_CHIRP);
         self->header_due =
             !bxp_ofdm_input_reaches(input, self->lock.start + frame_reads(BXP_OFDM_HEAD));
         if (self->header_due)
             return false;
+        const bool good = bxp_ofdm_head_read(&self->head, input, &self->lock, header);
+        if (!bxp_succession_admit(&self->next, good ? header : NULL))
+            continue;
+        bxp_ofdm_input_need_from(input, self->lock.start + PAST_CHIRP);
         self->stats->bursts++;
-        if (bxp_ofdm_head_read(&self->head, input, &self->lock, header)) {
+        if (good) {
             self->stats->headers++;
             *quality = describe(self, self->head.snr, 0);
             return true;
@@ -108,8 +114,8 @@ static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *s
     *quality = describe(self, bxp_ofdm_frame_snr(frame), grid->turn);
     quality->clock_ppm = (float)(grid->drift * -1e6 / BXP_OFDM_PERIOD);
     quality->clock_weight = (float)grid->drift_weight;
-    self->frame_expected = true;
-    self->next_start = self->lock.start + lrint((double)symbols * (BXP_OFDM_PERIOD + grid->drift));
+    self->next.expected = true;
+    self->next.start = self->lock.start + lrint((double)symbols * (BXP_OFDM_PERIOD + grid->drift));
     return true;
 }
 
@@ -163,6 +169,7 @@ bxp_waveform_receiver *bxp_ofdm_demodulator_create(const bxp_waveform_settings *
         self->pool = pool;
         self->settings = *settings;
         self->stats = stats;
+        self->next.follows = settings->follows;
         const size_t longest = (size_t)frame_reads(bxp_ofdm_most_symbols(settings));
         bxp_ofdm_input_init(&self->input, settings, longest + BXP_OFDM_SEARCH_READS, &self->pool);
         bxp_ofdm_search_init(&self->search, &self->input, &self->pool);

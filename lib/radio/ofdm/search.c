@@ -244,8 +244,7 @@ static void add_rises(bxp_ofdm_search *search, const bxp_intake *intake, int64_t
 {
     const bxp_dsp *dsp = intake->dsp;
     const bxp_fft *fft = &search->fft;
-    const bxp_mixer level = bxp_intake_level(intake, position, FFT_SIZE);
-    dsp->centre(bxp_intake_at(intake, position), FFT_SIZE, level.dc, level.scale, fft->time);
+    bxp_intake_window(intake, position, FFT_SIZE, fft->time);
     bxp_fft_forward(fft);
     dsp->multiply(fft->frequency, search->chirp_spectrum, FFT_SIZE);
     bxp_fft_backward(fft);

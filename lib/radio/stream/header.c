@@ -46,3 +46,10 @@ bxp_header bxp_header_unpack(const uint8_t *bytes)
         .length = bxp_get_number(bytes + 8, 2),
     };
 }
+
+bool bxp_header_follows(const uint8_t *earlier, const uint8_t *header)
+{
+    const bxp_header first = bxp_header_unpack(earlier), second = bxp_header_unpack(header);
+    return second.stream == first.stream &&
+           second.sequence == (first.sequence + 1) % BXP_SEQUENCE_MODULUS;
+}

@@ -29,6 +29,7 @@ typedef struct bxp_header {
 
 void bxp_header_pack(const bxp_header *header, uint8_t *bytes);
 bxp_header bxp_header_unpack(const uint8_t *bytes);
+bxp_header_order bxp_header_follows;
 
 /* Most significant byte first. */
 void bxp_put_number(uint8_t *bytes, size_t count, uint32_t value);

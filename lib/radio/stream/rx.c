@@ -45,7 +45,8 @@ static bool set_up(bxp_rx *rx, const bxp_rx_settings *settings, bxp_error *error
     }
     rx->ledger.stats = &rx->stats;
     rx->formats = bxp_formats_create(settings, error);
-    bxp_waveform_settings waveform = {.samples_per_symbol = settings->samples_per_symbol};
+    bxp_waveform_settings waveform = {.samples_per_symbol = settings->samples_per_symbol,
+                                      .follows = bxp_header_follows};
     if (!rx->formats ||
         bxp_formats_describe_waveform(rx->formats, settings->waveform, &waveform, error) != BXP_OK)
         return false;
