@@ -41,3 +41,12 @@ target_link_libraries(digest PRIVATE boxplus_test_support)
 set_target_properties(digest PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)
+
+# `./run soak`, and a short run of it.
+add_executable(soak)
+boxplus_configure_target(soak)
+boxplus_add_sources(soak ${CMAKE_CURRENT_SOURCE_DIR}/soak)
+target_link_libraries(soak PRIVATE boxplus_test_support)
+set_target_properties(soak PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME short_soak COMMAND soak 2e7)
+set_tests_properties(short_soak PROPERTIES LABELS unit TIMEOUT 600)
