@@ -170,7 +170,8 @@ def test_detect_finds_the_channel_from_pilots(boxplus):
     assert np.array_equal(llrs < 0, bits.ravel())
 
 
-@pytest.mark.parametrize("receive, mod, pilots", [(1, "qpsk", 0), (2, "bpsk", 0), (1, "qpsk", 1000)])
+@pytest.mark.parametrize("receive, mod, pilots",
+                         [(1, "qpsk", 0), (2, "bpsk", 0), (1, "qpsk", 1000)])
 def test_alamouti_has_the_error_rate_of_its_diversity(boxplus, receive, mod, pilots):
     """Maximal-ratio combining of 2 R branches. Pilots that go unused still cost their energy."""
     [point] = boxplus.json("sim", "--code", "uncoded:k=4000", "--mod", mod, "--stbc", "alamouti",
