@@ -32,7 +32,7 @@ def quasi_static(name: str, system: str, link: str, paper: float, frames: int = 
 
 
 def estimated(name: str, estimator: str, paper: float) -> Row:
-    """The pilots are those that the thesis describes: one antenna at a time."""
+    """The only pilots that the thesis describes, for another test, take turns on the antennas."""
     link = "--code named:2x2-qpsk-p20 --antennas 2x2 --pilots 20,pattern=turns"
     return quasi_static(name, f"`2x2-qpsk-p20`, {estimator}", f"{link} --estimator {estimator}",
                         paper)
