@@ -4,6 +4,7 @@
 
 #include "cli.h"
 #include "commands.h"
+#include "interrupt.h"
 
 static const cli_command commands[] = {
     {"tx", "turn bytes into IQ", command_tx},
@@ -25,6 +26,7 @@ int main(int argc, char **argv)
     /* A closed pipe or a size limit then fails a write, which is reported like any other. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    interrupt_announce();
 
     int status = CLI_OK;
     if (argc == 2 && strcmp(argv[1], "--version") == 0)

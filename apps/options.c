@@ -141,7 +141,9 @@ void cli_parse(const cli_usage *usage, int argc, char **argv)
     for (int found; (found = getopt_long(argc, argv, letters, long_options, NULL)) != -1;) {
         if (found == 'h') {
             print_help(usage, &list);
-            exit(CLI_OK);
+            exit(fflush(stdout) == 0 && !ferror(stdout)
+                     ? CLI_OK
+                     : cli_fail(CLI_FAILED, "cannot write the help: %s", strerror(errno)));
         }
         if (found == ':')
             refuse(usage, "a value must follow ", argv[optind - 1]);

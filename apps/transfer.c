@@ -229,6 +229,8 @@ int transfer_check_loss(const transfer *self)
     get_stats(self, &input, &output);
     if (interrupt_requested() && bxp_source_info(self->source)->kind == BXP_ENDPOINT_FILE)
         return cli_fail(CLI_DATA_LOST, "interrupted before the end of '%s'", self->input);
+    if (interrupt_requested())
+        cli_fail(CLI_OK, "interrupted");
     for (const fault_counter *fault = faults; fault < faults + CLI_COUNT_OF(faults); fault++)
         if (fault->loses_data && (count_of(&input, fault) || count_of(&output, fault)))
             return CLI_DATA_LOST;

@@ -3,6 +3,7 @@
 
 #include "code/code_list.h"
 #include "core/error.h"
+#include "core/room.h"
 #include "link/link.h"
 
 enum {
@@ -102,6 +103,8 @@ static unsigned largest_batch(const bxp_link *link)
 {
     const size_t gains = link->vectors * link->modulator->antennas * link->receive_antennas;
     size_t bytes = 48 * link->coded_bits + 2 * sizeof(bxp_cf32) * gains;
+    if (!link->detectors[0]->state_is_scratch)
+        bytes += bxp_pool_bytes(&link->detectors[0]->pool);
     for (size_t i = 0; i < link->stage_count; i++)
         bytes += 4 * link->stages[i].words * bxp_graph_edges(&link->stages[i].code->graph);
     const size_t fitting = link->modulator->rateless ? 1 : BXP_MAX(BATCH_BYTES / bytes, 1);

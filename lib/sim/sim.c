@@ -6,9 +6,9 @@
 #include <stdlib.h>
 
 #include "core/error.h"
+#include "core/room.h"
 #include "core/sized.h"
 #include "link/link.h"
-#include "sim/room.h"
 #include "sim/team.h"
 
 enum {

@@ -1,8 +1,11 @@
-/* How many threads there is memory for. */
-#ifndef BOXPLUS_SIM_ROOM_H
-#define BOXPLUS_SIM_ROOM_H
+/* How much memory things take, and how many of them fit. */
+#ifndef BOXPLUS_CORE_ROOM_H
+#define BOXPLUS_CORE_ROOM_H
 
-#include <stddef.h>
+#include "core/memory.h"
+
+/* The bytes that have been asked of a pool. */
+size_t bxp_pool_bytes(const bxp_pool *pool);
 
 /* Bytes that the process has allocated; 0 if its allocator does not say. */
 size_t bxp_heap_in_use(void);

@@ -1,11 +1,9 @@
-#include "sim/room.h"
+#include "core/room.h"
 
 #include <malloc.h>
 #include <stdint.h>
 #include <sys/resource.h>
 #include <unistd.h>
-
-#include "core/memory.h"
 
 size_t bxp_heap_in_use(void)
 {
