@@ -22,7 +22,7 @@
 enum { MULTIPATH = 25, MOST_CHANNELS = 10000, HALVINGS = 6, ROOM = 1 << 19 };
 enum { IDEAL, MODEM, SINGLE_PASS, RECEIVERS };
 
-static const double reach_db = 4; /* of the bisection, on each side of the mode's threshold */
+static const double reach_db = 4; /* of the bisection, on each side of its start */
 static const char *const skews[] = {"0", "0,8", "0,8,3", "0,8,3,5"}; /* they fill the prefix */
 
 typedef struct study {
@@ -134,13 +134,18 @@ static bool ideal_receives(study *self, double esn0_db)
 
 static double find_threshold(study *self, int receiver)
 {
-    double esn0_db = self->mode->mode.esn0_db, step = reach_db;
+    const double centre_db =
+        self->mode->mode.esn0_db + (receiver == SINGLE_PASS ? reach_db / 2 : 0);
+    double esn0_db = centre_db, step = reach_db;
     for (int i = 0; i < HALVINGS; i++) {
         const bool received = receiver == IDEAL ? ideal_receives(self, esn0_db)
                                                 : modem_receives(self, self->rx[receiver], esn0_db);
         step /= 2;
         esn0_db += received ? -step : step;
     }
+    if (fabs(esn0_db - centre_db) > reach_db - 2 * step)
+        fprintf(stderr, "ofdm_loss: channel %llu has a threshold beyond %.1f dB\n",
+                (unsigned long long)self->channel.seed, esn0_db);
     return esn0_db;
 }
 
