@@ -50,6 +50,7 @@ typedef struct bxp_signal_quality {
     uint64_t sample_index;
     float esn0_db, carrier_offset, symbol_length;
     float clock_ppm, clock_weight; /* the weight is 0 when the frame says nothing of the clock */
+    bool separates_antennas;       /* its waveform can carry a payload from several */
 } bxp_signal_quality;
 
 /* A payload ready for decoding. It holds all that it needs, so another thread may work on it

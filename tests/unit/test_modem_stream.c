@@ -263,6 +263,7 @@ static void test_foreign_headers_deliver_nothing(void **state)
         {.version = BXP_AIR_VERSION, .format = 999},
         {.version = BXP_AIR_VERSION, .format = 4, .sequence = 1, .length = AIR_FRAME_BYTES + 1},
         {.version = BXP_AIR_VERSION, .format = 4, .sequence = 2, .length = AIR_FRAME_BYTES},
+        {.version = BXP_AIR_VERSION, .format = 96, .sequence = 3}, /* a mode for 4 antennas */
     };
     bxp_error error;
     uint8_t information[8 * (AIR_FRAME_BYTES + 4)];
@@ -289,8 +290,8 @@ static void test_foreign_headers_deliver_nothing(void **state)
     }
     modulator->destroy(modulator);
     const air_reception reception =
-        expect_events(NULL, &signal, "lost:0+1 lost:1+1 lost:2+1 lost-end");
-    assert_int_equal(reception.stats.unknown_formats, 3);
+        expect_events(NULL, &signal, "lost:0+1 lost:1+1 lost:2+1 lost:3+1 lost-end");
+    assert_int_equal(reception.stats.unknown_formats, 4);
     assert_int_equal(reception.stats.crc_failures, 1);
 }
 

@@ -61,6 +61,7 @@ static bxp_signal_quality describe(const demodulator *self, float snr, double tu
         .esn0_db = 10 * log10f(snr),
         .carrier_offset =
             (float)((self->lock.turn + turn / BXP_OFDM_PERIOD) * BXP_OFDM_SIZE / (2 * M_PI)),
+        .separates_antennas = true,
         .symbol_length = (float)(BXP_OFDM_BINS_PER_SAMPLE * self->settings.samples_per_symbol),
     };
 }

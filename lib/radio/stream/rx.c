@@ -116,6 +116,13 @@ static void find_coder(bxp_rx *rx, bxp_job *job)
     if (!bxp_formats_keeps_all(rx->formats, &job->header))
         bxp_crew_await_all(rx->crew);
     job->coder = bxp_formats_find(rx->formats, &job->header, &rx->stats, &job->refusal);
+    if (job->coder && bxp_payload_shape_of(job->coder, 0).antennas > 1 &&
+        !job->quality.separates_antennas) {
+        bxp_fail(&job->refusal, BXP_ERROR_INVALID,
+                 "its link has several antennas, which needs OFDM");
+        rx->stats.unknown_formats++;
+        job->coder = NULL;
+    }
     job->mode_name = job->coder ? bxp_payload_mode_name(job->coder) : NULL;
     job->header_failures = rx->stats.header_failures;
     if (job->coder)
