@@ -57,6 +57,8 @@ documentation: >-
     1.
 
 
-    Channel Input: the complex gain that each symbol met. Without it the gain is 1.
+    Channel Input: the complex gain that each symbol met. Without it the gain is 1, unless the
+    link's pilots or channel model let the detector find it. With several antennas an item is a
+    vector with a symbol for each, and the channel's is a matrix, row by row.
 
 file_format: 1

@@ -65,7 +65,7 @@ inline const char *or_default(const std::string &text)
 }
 
 constexpr int symbol_size = sizeof(bxp_cf32);
-constexpr int most_iterations = 100000;
+constexpr int most_iterations = 100000, longest_frame = 1 << 20;
 
 // The result borrows the strings of `link`.
 inline bxp_link_settings to_c(const link_settings &link)
@@ -83,7 +83,17 @@ inline bxp_link_settings to_c(const link_settings &link)
         in_range("detector_period", link.detector_period, 0, most_iterations);
     settings.detector_passes =
         in_range("detector_passes", link.detector_passes, 0, most_iterations);
+    settings.stbc = or_default(link.stbc);
+    settings.pilots = or_default(link.pilots);
+    settings.estimator = or_default(link.estimator);
     return settings;
+}
+
+inline handle<bxp_link> create_link(const link_settings &link, unsigned batch)
+{
+    bxp_link_settings settings = to_c(link);
+    settings.batch = batch;
+    return create(bxp_link_create, bxp_link_destroy, &settings);
 }
 
 template <typename Settings> void set_antennas(Settings &settings, const std::string &antennas)
@@ -92,6 +102,15 @@ template <typename Settings> void set_antennas(Settings &settings, const std::st
     check(bxp_antennas_parse(or_default(antennas), &settings.transmit_antennas,
                              &settings.receive_antennas, &error),
           error);
+}
+
+// Each user of the link counts as a transmit antenna.
+inline bxp_channel_settings antennas_of(const link_settings &link)
+{
+    bxp_channel_settings settings{};
+    set_antennas(settings, link.antennas);
+    settings.transmit_antennas *= bxp_modulation_users(link.modulation.c_str());
+    return settings;
 }
 
 inline handle<bxp_code> create_code(const std::string &spec)

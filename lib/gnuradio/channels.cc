@@ -4,6 +4,7 @@
 
 #include "c_api.h"
 #include "frame_block.h"
+#include "iq_block.h"
 
 namespace gr::boxplus
 {
@@ -11,14 +12,17 @@ namespace gr::boxplus
 namespace
 {
 
-class radio_channel_impl final : public radio_channel, public stream_block
+class radio_channel_impl final : public radio_channel, public iq_block
 {
 public:
     explicit radio_channel_impl(handle<bxp_impairments> impairments)
         : block("boxplus_radio_channel", no_ports(), no_ports()),
-          d_impairments(std::move(impairments))
+          d_impairments(std::move(impairments)),
+          d_receive(bxp_impairments_output_antennas(d_impairments.get())),
+          d_samples(samples_at_once * d_receive)
     {
-        set_ports({{sizeof(bxp_cf32)}, 1}, {{sizeof(bxp_cf32)}, 1});
+        set_ports(antenna_ports(bxp_impairments_input_antennas(d_impairments.get())),
+                  antenna_ports(d_receive));
     }
 
     void set_esn0_db(double esn0_db) override
@@ -32,8 +36,8 @@ private:
     bool advance() override
     {
         const size_t count =
-            bxp_impairments_read(d_impairments.get(), d_samples.data(), d_samples.size());
-        std::copy_n(d_samples.data(), count, emit<bxp_cf32>(0, count));
+            bxp_impairments_read(d_impairments.get(), d_samples.data(), samples_at_once);
+        scatter(d_samples.data(), count, d_receive);
         return count > 0;
     }
 
@@ -42,9 +46,9 @@ private:
 
     size_t take(const gr_vector_const_void_star &inputs, size_t count) override
     {
-        const size_t taken =
-            bxp_impairments_write(d_impairments.get(), static_cast<const bxp_cf32 *>(inputs[0]),
-                                  d_burst_ends ? 1 : count);
+        count = d_burst_ends ? 1 : count;
+        const bxp_cf32 *samples = gather(inputs, count);
+        const size_t taken = bxp_impairments_write(d_impairments.get(), samples, count);
         if (taken > 0 && std::exchange(d_burst_ends, false))
             bxp_impairments_flush(d_impairments.get());
         return taken;
@@ -53,8 +57,9 @@ private:
     void on_end() override { bxp_impairments_flush(d_impairments.get()); }
 
     const handle<bxp_impairments> d_impairments;
+    const size_t d_receive;
     const pmt::pmt_t d_end_key = pmt::mp("tx_eob");
-    std::vector<bxp_cf32> d_samples = std::vector<bxp_cf32>(4096);
+    std::vector<bxp_cf32> d_samples;
     bool d_burst_ends = false;
 };
 
@@ -116,7 +121,7 @@ fading_channel::sptr fading_channel::make(const std::string &channel, double n0,
     settings.channel = or_default(channel);
     set_antennas(settings, antennas);
     settings.transmit_antennas *= in_range("users", users, 1, 64);
-    settings.vectors = in_range("frame_length", frame_length, 1, 1 << 20);
+    settings.vectors = in_range("frame_length", frame_length, 1, longest_frame);
     settings.seed = seed;
     return gnuradio::make_block_sptr<fading_channel_impl>(settings, n0);
 }

@@ -6,7 +6,7 @@
 #include <gnuradio/boxplus/modem.h>
 
 #include "c_api.h"
-#include "stream_block.h"
+#include "iq_block.h"
 
 namespace gr::boxplus
 {
@@ -138,19 +138,18 @@ private:
     pmt::pmt_t d_metadata;
 };
 
-class receiver_impl final : public receiver, public stream_block
+class receiver_impl final : public receiver, public iq_block
 {
 public:
-    receiver_impl(handle<bxp_rx> rx, int samples_per_symbol, double sample_rate, int max_pdu_bytes,
-                  int stats_interval)
-        : block("boxplus_receiver", no_ports(), no_ports()), d_rx(std::move(rx)),
-          d_antennas(bxp_rx_antennas(d_rx.get())), d_samples_per_symbol(samples_per_symbol),
-          d_stats_interval(in_range("stats_interval", stats_interval, 1000, INT_MAX)),
+    receiver_impl(const bxp_rx_settings &settings, double sample_rate, int max_pdu_bytes,
+                  int stats_interval, bool live)
+        : block("boxplus_receiver", no_ports(), no_ports()),
+          d_rx(create(bxp_rx_create, bxp_rx_destroy, &settings)), d_threaded(settings.threads > 1),
+          d_live(live), d_stats_interval(in_range("stats_interval", stats_interval, 1000, INT_MAX)),
           d_clock(in_range("sample_rate", sample_rate, 1.0, 1e12)),
           d_assembler(in_range("max_pdu_bytes", max_pdu_bytes, 0, INT_MAX))
     {
-        set_ports({std::vector<int>(d_antennas, sizeof(bxp_cf32)), d_antennas},
-                  {{1, sizeof(bxp_cf32)}, 0});
+        set_ports(antenna_ports(bxp_rx_antennas(d_rx.get())), {{1, sizeof(bxp_cf32)}, 0});
         message_port_register_out(d_pdu_port);
         message_port_register_out(d_stats_port);
         copy_stats();
@@ -163,10 +162,10 @@ public:
     }
 
     // The scheduler makes the input buffers 2 / rate items long. Its default, under half a frame,
-    // would stall the source during every decode.
+    // would stall the source during every decode. A live source needs room to fall behind in.
     bool check_topology(int /*inputs*/, int /*outputs*/) override
     {
-        set_relative_rate(2, input_buffer_samples);
+        set_relative_rate(2, d_live ? live_buffer_samples : input_buffer_samples);
         return true;
     }
 
@@ -192,6 +191,8 @@ public:
                                        {"lost_ends", count(d_stats.lost_ends)},
                                        {"streams_ended", count(d_stats.streams_ended)},
                                        {"iterations", count(d_stats.iterations)},
+                                       {"hurried_frames", count(d_stats.hurried_frames)},
+                                       {"hurried_failures", count(d_stats.hurried_failures)},
                                        {"esn0_db", pmt::from_double(d_stats.esn0_db)},
                                        {"carrier_offset", pmt::from_double(d_stats.carrier_offset)},
                                        {"clock_ppm", pmt::from_double(d_stats.clock_ppm)}});
@@ -204,32 +205,35 @@ private:
 
     size_t take(const gr_vector_const_void_star &inputs, size_t count) override
     {
+        if (d_live)
+            bxp_rx_set_backlog(d_rx.get(), std::min(1.0, double(count) / live_buffer_samples));
         count = std::min<size_t>(count, d_stats_interval - d_samples % d_stats_interval);
-        const size_t taken = bxp_rx_write(d_rx.get(), interleaved(inputs, count), count);
+        const bxp_cf32 *samples = gather(inputs, count);
+        const size_t taken = bxp_rx_write(d_rx.get(), samples, count);
         d_samples += taken;
         read_events();
         if (taken > 0 && d_samples % d_stats_interval == 0)
             message_port_pub(d_stats_port, stats());
+        if (d_threaded)
+            watch_for_pause(collection_time);
         return taken;
     }
+
+    void on_pause() override { collect_frames(); }
 
     void on_end() override
     {
         bxp_rx_finish(d_rx.get());
-        read_events();
+        collect_frames();
         message_port_pub(d_stats_port, stats());
     }
 
-    const bxp_cf32 *interleaved(const gr_vector_const_void_star &inputs, size_t count)
+    // Waits for the frames that other threads are still decoding.
+    void collect_frames()
     {
-        if (d_antennas == 1)
-            return static_cast<const bxp_cf32 *>(inputs[0]);
-        d_interleaved.resize(count * d_antennas);
-        for (size_t antenna = 0; antenna < d_antennas; antenna++)
-            for (size_t i = 0; i < count; i++)
-                d_interleaved[i * d_antennas + antenna] =
-                    static_cast<const bxp_cf32 *>(inputs[antenna])[i];
-        return d_interleaved.data();
+        do
+            read_events();
+        while (bxp_rx_wait(d_rx.get()));
     }
 
     void read_events()
@@ -245,7 +249,7 @@ private:
 
     pmt::pmt_t describe(const bxp_rx_event &frame) const
     {
-        const double symbol_rate = d_clock.rate(frame.sample_index) / d_samples_per_symbol;
+        const double symbol_rate = d_clock.rate(frame.sample_index) / frame.symbol_length;
         return with(pmt::make_dict(),
                     {{"sequence", pmt::from_uint64(frame.sequence)},
                      {"mode", pmt::intern(frame.mode)},
@@ -296,16 +300,18 @@ private:
         bxp_rx_get_stats(d_rx.get(), &d_stats, sizeof d_stats);
     }
 
-    static constexpr size_t most_reasons = 16, input_buffer_samples = 131072;
+    static constexpr size_t most_reasons = 16, input_buffer_samples = 1 << 17,
+                            live_buffer_samples = 1 << 20;
+    static constexpr std::chrono::milliseconds collection_time{2};
 
     const handle<bxp_rx> d_rx;
-    const size_t d_antennas, d_samples_per_symbol, d_stats_interval;
+    const bool d_threaded, d_live;
+    const size_t d_stats_interval;
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus"), d_stats_port = pmt::mp("stats"),
                      d_frame_key = pmt::mp("frame"), d_lost_key = pmt::mp("lost_frames");
     sample_clock d_clock;
     pdu_assembler d_assembler;
     uint64_t d_samples = 0;
-    std::vector<bxp_cf32> d_interleaved;
     std::set<std::string> d_reasons_logged;
 
     // A copy under its own lock, so that a display never waits for the decoder.
@@ -316,7 +322,8 @@ private:
 } // namespace
 
 receiver::sptr receiver::make(const std::optional<link_settings> &link, int samples_per_symbol,
-                              double sample_rate, int max_pdu_bytes, int stats_interval)
+                              double sample_rate, int max_pdu_bytes, int stats_interval,
+                              const std::string &waveform, int antennas, int threads, bool live)
 {
     auto settings = defaults(bxp_rx_defaults);
     bxp_link_settings custom;
@@ -325,9 +332,11 @@ receiver::sptr receiver::make(const std::optional<link_settings> &link, int samp
         settings.link = &custom;
     }
     settings.samples_per_symbol = in_range("samples_per_symbol", samples_per_symbol, 2, 64);
-    return gnuradio::make_block_sptr<receiver_impl>(
-        create(bxp_rx_create, bxp_rx_destroy, &settings), samples_per_symbol, sample_rate,
-        max_pdu_bytes, stats_interval);
+    settings.waveform = or_default(waveform);
+    settings.antennas = in_range("antennas", antennas, 0, 8);
+    settings.threads = in_range("threads", threads, 1, 64);
+    return gnuradio::make_block_sptr<receiver_impl>(settings, sample_rate, max_pdu_bytes,
+                                                    stats_interval, live);
 }
 
 } // namespace gr::boxplus

@@ -127,10 +127,24 @@ private:
 class observer
 {
 public:
-    observer(unsigned transmit_antennas, unsigned receive_antennas, double n0)
-        : d_receive(receive_antennas), d_gains(receive_antennas * transmit_antennas)
+    observer(const link_settings &link, double n0)
+        : d_receive(antennas_of(link).receive_antennas),
+          d_gains(d_receive * antennas_of(link).transmit_antennas)
     {
         set_n0(n0);
+        bxp_channel_settings each_user{};
+        set_antennas(each_user, link.antennas);
+        const bool estimates = !link.pilots.empty() && link.estimator != "known";
+        d_needs_matrices = each_user.transmit_antennas != each_user.receive_antennas && !estimates;
+    }
+
+    // Refuses at the start what the detector would refuse in the block's own thread.
+    bool check_inputs(int connected) const
+    {
+        if (d_needs_matrices && connected < 2)
+            throw std::invalid_argument(
+                "with unequal numbers of antennas, connect the channel input or give pilots");
+        return true;
     }
 
     void set_n0(double n0) { d_n0 = in_range("n0", n0, 1e-30, 1e30); }
@@ -154,34 +168,42 @@ public:
 
 private:
     const int d_receive, d_gains;
+    bool d_needs_matrices;
     std::atomic<float> d_n0{1};
 };
 
 class demapper_impl final : public demapper, public frame_block
 {
 public:
-    demapper_impl(const bxp_detector_settings &settings, double n0)
-        : block("boxplus_demapper", no_ports(), no_ports()),
-          d_detector(create(bxp_detector_create, bxp_detector_destroy, &settings)),
-          d_observer(settings.transmit_antennas, settings.receive_antennas, n0)
+    // `items` are detected together, and `batch` such frames may go to the detector as one.
+    demapper_impl(handle<bxp_detector> detector, const link_settings &link, double n0, size_t items,
+                  size_t batch)
+        : block("boxplus_demapper", no_ports(), no_ports()), d_detector(std::move(detector)),
+          d_items(items), d_observer(link, n0)
     {
         set_ports({d_observer.item_sizes(), 1}, {{sizeof(float)}, 1});
-        set_framing({1, bxp_detector_bits(d_detector.get(), 1), settings.max_vectors});
+        set_framing({items, bxp_detector_bits(d_detector.get(), items), batch, items / 2 + 1});
+    }
+
+    bool check_topology(int inputs, int /*outputs*/) override
+    {
+        return d_observer.check_inputs(inputs);
     }
 
     void set_n0(double n0) override { d_observer.set_n0(n0); }
 
 private:
-    void process(const gr_vector_const_void_star &inputs, size_t vectors) override
+    void process(const gr_vector_const_void_star &inputs, size_t frames) override
     {
-        const bxp_observation seen = d_observer.observe(inputs, 0, vectors);
+        const bxp_observation seen = d_observer.observe(inputs, 0, frames * d_items);
         bxp_error error;
         check(bxp_detector_load(d_detector.get(), &seen, &error), error);
         bxp_detector_run(d_detector.get(), nullptr,
-                         emit<float>(0, bxp_detector_bits(d_detector.get(), vectors)));
+                         emit<float>(0, bxp_detector_bits(d_detector.get(), seen.vectors)));
     }
 
     const handle<bxp_detector> d_detector;
+    const size_t d_items;
     observer d_observer;
 };
 
@@ -211,15 +233,18 @@ private:
 class iterative_receiver_impl final : public iterative_receiver, public decoding_block
 {
 public:
-    iterative_receiver_impl(handle<bxp_link> link, double n0)
-        : block("boxplus_iterative_receiver", no_ports(), no_ports()), d_link(std::move(link)),
+    iterative_receiver_impl(const link_settings &link, double n0)
+        : block("boxplus_iterative_receiver", no_ports(), no_ports()), d_link(create_link(link, 0)),
           d_k(bxp_link_information_bits(d_link.get())), d_vectors(bxp_link_vectors(d_link.get())),
-          d_observer(bxp_link_transmit_antennas(d_link.get()),
-                     bxp_link_receive_antennas(d_link.get()), n0),
-          d_observations(bxp_link_batch(d_link.get()))
+          d_observer(link, n0), d_observations(bxp_link_batch(d_link.get()))
     {
         set_ports({d_observer.item_sizes(), 1}, {{1}, 1});
         set_decoding(d_vectors, d_k, d_observations.size());
+    }
+
+    bool check_topology(int inputs, int /*outputs*/) override
+    {
+        return d_observer.check_inputs(inputs);
     }
 
     void set_n0(double n0) override { d_observer.set_n0(n0); }
@@ -242,11 +267,30 @@ private:
     std::vector<bxp_observation> d_observations;
 };
 
-handle<bxp_link> create_link(const link_settings &link, unsigned batch)
+// Whether each item can be detected with no regard to its neighbours.
+bool is_memoryless(const link_settings &link)
 {
-    bxp_link_settings settings = to_c(link);
-    settings.batch = batch;
-    return create(bxp_link_create, bxp_link_destroy, &settings);
+    bxp_constellation *plain = bxp_constellation_create(
+        link.modulation.empty() ? "qpsk" : link.modulation.c_str(), nullptr);
+    const bool is_plain = plain != nullptr;
+    bxp_constellation_destroy(plain);
+    return is_plain && link.channel.empty() && link.stbc.empty() && link.pilots.empty();
+}
+
+handle<bxp_detector> create_detector(const link_settings &link, size_t max_vectors)
+{
+    if (bxp_modulation_users(link.modulation.c_str()) > 1)
+        throw std::invalid_argument(link.modulation + " needs the iterative receiver");
+    auto settings = defaults(bxp_detector_defaults);
+    settings.modulation = or_default(link.modulation);
+    settings.detector = or_default(link.detector);
+    settings.channel = or_default(link.channel);
+    settings.stbc = or_default(link.stbc);
+    settings.pilots = or_default(link.pilots);
+    settings.estimator = or_default(link.estimator);
+    set_antennas(settings, link.antennas);
+    settings.max_vectors = max_vectors;
+    return create(bxp_detector_create, bxp_detector_destroy, &settings);
 }
 
 } // namespace
@@ -276,17 +320,22 @@ mapper::sptr mapper::make(const std::string &modulation)
         create(bxp_constellation_create, bxp_constellation_destroy, modulation.c_str()));
 }
 
-demapper::sptr demapper::make(const std::string &modulation, const std::string &detector, double n0,
-                              const std::string &antennas)
+demapper::sptr demapper::make(const link_settings &link, double n0, int frame_length)
 {
-    // Only a plain constellation can be demapped a few symbols at a time. The others need a link.
-    create(bxp_constellation_create, bxp_constellation_destroy, modulation.c_str());
-    auto settings = defaults(bxp_detector_defaults);
-    settings.modulation = or_default(modulation);
-    settings.detector = or_default(detector);
-    set_antennas(settings, antennas);
-    settings.max_vectors = symbols_at_once;
-    return gnuradio::make_block_sptr<demapper_impl>(settings, n0);
+    const size_t items = in_range("frame_length", frame_length, 0, longest_frame);
+    const auto detector = create_detector(link, items ? items : symbols_at_once);
+    if (items == 0 && is_memoryless(link))
+        return gnuradio::make_block_sptr<demapper_impl>(detector, link, n0, 1, symbols_at_once);
+    if (items == 0)
+        throw std::invalid_argument("a modulation such as de-qpsk, a channel, an stbc or pilots "
+                                    "need a frame_length");
+    const size_t bits = bxp_detector_bits(detector.get(), items);
+    const bool has_blocks = !link.stbc.empty() || !link.pilots.empty();
+    if (bits == 0 || (has_blocks && bits == bxp_detector_bits(detector.get(), items - 1)))
+        throw std::invalid_argument("frame_length must end on a whole symbol or space-time block, "
+                                    "after any pilots, not at " +
+                                    std::to_string(items));
+    return gnuradio::make_block_sptr<demapper_impl>(detector, link, n0, items, 1);
 }
 
 coded_modulator::sptr coded_modulator::make(const link_settings &link)
@@ -296,7 +345,7 @@ coded_modulator::sptr coded_modulator::make(const link_settings &link)
 
 iterative_receiver::sptr iterative_receiver::make(const link_settings &link, double n0)
 {
-    return gnuradio::make_block_sptr<iterative_receiver_impl>(create_link(link, 0), n0);
+    return gnuradio::make_block_sptr<iterative_receiver_impl>(link, n0);
 }
 
 } // namespace gr::boxplus

@@ -1,9 +1,10 @@
+#include <cmath>
 #include <deque>
 
 #include <gnuradio/boxplus/modem.h>
 
 #include "c_api.h"
-#include "stream_block.h"
+#include "iq_block.h"
 
 namespace gr::boxplus
 {
@@ -23,7 +24,7 @@ pmt::pmt_t lookup(pmt::pmt_t entries, const pmt::pmt_t &key)
     return nullptr;
 }
 
-class transmitter_impl final : public transmitter, public stream_block
+class transmitter_impl final : public transmitter, public iq_block
 {
 public:
     transmitter_impl(handle<bxp_tx> tx, const std::string &length_tag, int idle_ms, int padding)
@@ -33,7 +34,7 @@ public:
           d_idle(in_range("idle_ms", idle_ms, 0, 3600000)),
           d_padding(in_range("padding", padding, 0, 10000000))
     {
-        set_ports({{1}, 0}, {std::vector<int>(d_antennas, sizeof(bxp_cf32)), d_antennas});
+        set_ports({{1}, 0}, antenna_ports(d_antennas));
         message_port_register_in(pmt::mp("pdus"));
         set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t &pdu) { queue_pdu(pdu); });
         message_port_register_in(pmt::mp("mode"));
@@ -48,6 +49,13 @@ public:
         const std::lock_guard lock(d_mutex);
         bxp_error error;
         check(bxp_tx_set_mode(d_tx.get(), mode.c_str(), &error), error);
+    }
+
+    void set_start_time(double seconds) override
+    {
+        const double whole = std::floor(in_range("the start time", seconds, 0.0, 1e15));
+        const std::lock_guard lock(d_mutex);
+        d_burst_time = pmt::make_tuple(pmt::from_uint64(whole), pmt::from_double(seconds - whole));
     }
 
 private:
@@ -161,31 +169,32 @@ private:
         size_t sent = 0;
         do {
             sent += bxp_tx_write(d_tx.get(), bytes + sent, count - sent, flags);
-            while (const bxp_tx_output *output = bxp_tx_read(d_tx.get())) {
-                for (size_t antenna = 0; antenna < d_antennas; antenna++)
-                    emit_antenna(*output, antenna);
-                if (output->starts_burst)
-                    d_burst_time = nullptr;
-            }
+            while (const bxp_tx_output *output = bxp_tx_read(d_tx.get()))
+                emit_output(*output);
         } while (sent < count);
         d_in_burst = !(flags & BXP_TX_FLUSH);
     }
 
-    void emit_antenna(const bxp_tx_output &output, size_t antenna)
+    void emit_output(const bxp_tx_output &output)
     {
         if (output.starts_burst) {
             // The USRP sink forgets a time that comes before tx_sob.
-            emit_tag(antenna, 0, d_start_key, pmt::PMT_T);
-            if (d_burst_time)
-                emit_tag(antenna, 0, d_time_key, d_burst_time);
+            tag_antennas(0, d_start_key, pmt::PMT_T);
+            if (const pmt::pmt_t time = std::exchange(d_burst_time, nullptr))
+                tag_antennas(0, d_time_key, time);
         }
-        auto *samples = emit<bxp_cf32>(antenna, output.count);
-        for (size_t i = 0; i < output.count; i++)
-            samples[i] = output.samples[i * d_antennas + antenna];
+        scatter(output.samples, output.count, d_antennas);
         if (output.ends_burst) {
-            std::fill_n(emit<bxp_cf32>(antenna, d_padding), d_padding, bxp_cf32{});
-            emit_tag(antenna, -1, d_end_key, pmt::PMT_T);
+            for (size_t antenna = 0; antenna < d_antennas; antenna++)
+                std::fill_n(emit<bxp_cf32>(antenna, d_padding), d_padding, bxp_cf32{});
+            tag_antennas(-1, d_end_key, pmt::PMT_T);
         }
+    }
+
+    void tag_antennas(int64_t ahead, const pmt::pmt_t &key, const pmt::pmt_t &value)
+    {
+        for (size_t antenna = 0; antenna < d_antennas; antenna++)
+            emit_tag(antenna, ahead, key, value);
     }
 
     const handle<bxp_tx> d_tx;
@@ -208,7 +217,7 @@ transmitter::sptr transmitter::make(const std::string &mode,
                                     const std::optional<link_settings> &link,
                                     int samples_per_symbol, float amplitude,
                                     const std::string &length_tag, int idle_ms, int padding,
-                                    int stream_id)
+                                    int stream_id, const std::string &waveform)
 {
     auto settings = defaults(bxp_tx_defaults);
     bxp_link_settings custom{};
@@ -216,8 +225,8 @@ transmitter::sptr transmitter::make(const std::string &mode,
         custom = to_c(*link);
         settings.link = &custom;
     }
-    if (!custom.code && !custom.modulation)
-        settings.mode = or_default(mode);
+    settings.mode = or_default(mode);
+    settings.waveform = or_default(waveform);
     settings.samples_per_symbol = in_range("samples_per_symbol", samples_per_symbol, 2, 64);
     settings.amplitude = amplitude;
     settings.stream_id = in_range("stream_id", stream_id, 0, 65535);

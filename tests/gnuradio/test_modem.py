@@ -10,7 +10,7 @@ from flowgraphs import (Flowgraph, end_messages, pdu, post, random_bytes, tag, t
 
 DATA = random_bytes(5000)
 AIR = dict(esn0_db=6, carrier_offset=0.02, clock_ppm=40, delay=777, seed=3)
-FASTEST = boxplus.modes()[-1]
+FASTEST = "256qam-7/8"
 
 
 def transmit(data=DATA, tags=(), **settings):
@@ -68,6 +68,15 @@ def test_long_frames_fit_default_buffers():
     assert bytes(output.data) == bytes(DATA)
 
 
+def test_only_a_live_receiver_hurries():
+    data = random_bytes(25000)  # its samples all come at once, which is a backlog
+    samples = transmit(data).data
+    for live in [False, True]:
+        receiver = boxplus.receiver(live=live)
+        assert bytes(through(samples, receiver).data) == bytes(data)
+        assert (receiver.stats()["hurried_frames"] > 0) == live
+
+
 def test_a_code_that_differs_is_counted():
     samples = transmit(link=boxplus.link(code="wifi:n=1944,rate=1/2")).data
     receiver = boxplus.receiver(link=boxplus.link(code="wifi:n=1944,rate=2/3"))
@@ -100,8 +109,10 @@ def test_pdus_keep_their_boundaries_and_the_last_comes_out():
     assert receiver.stats()["streams_ended"] == 1
 
 
-def test_a_lone_pdu_leaves_at_once_and_the_mode_changes():
-    graph, transmitter, receiver = Flowgraph(), boxplus.transmitter(), boxplus.receiver()
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_lone_pdu_leaves_at_once_and_the_mode_changes(threads):
+    graph, transmitter = Flowgraph(), boxplus.transmitter()
+    receiver = boxplus.receiver(threads=threads)
     graph.connect(transmitter, boxplus.radio_channel(esn0_db=35, clock_ppm=20), receiver)
     pdus = graph.messages(receiver, "pdus")
     slowest = boxplus.modes()[0]

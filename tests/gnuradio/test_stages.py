@@ -120,35 +120,68 @@ def test_iterative_receiver_over_fading(code, k):
     assert [converged for _, converged in output.tags("converged")] == [True] * 3
 
 
-@pytest.mark.parametrize("model, options", [
-    ("rayleigh", dict(antennas="2x3", modulation="16qam", detector="sic-mmse")),
-    ("phase-noise:5", dict(modulation="de-qpsk", channel="phase-noise:5"))])
-def test_ports_follow_the_link(model, options):
-    graph, link, bits = Flowgraph(), boxplus.link(code=WIFI, **options), random_bits(3 * K)
-    channel = boxplus.fading_channel(model, 0.03, options.get("antennas", "1x1"))
-    receiver = boxplus.iterative_receiver(link, 0.03)
+def over_channel(link, model, n0, bits, receiver, tells_channel=True):
+    graph, channel = Flowgraph(), boxplus.fading_channel(model, n0, link=link)
     graph.connect(graph.source(bits), boxplus.coded_modulator(link), channel, receiver)
-    graph.connect((channel, 1), (receiver, 1))
+    if tells_channel:
+        graph.connect((channel, 1), (receiver, 1))
     output = graph.stream(receiver)
     graph.run()
-    assert np.array_equal(output.data, bits)
+    return output.data
 
 
-@pytest.mark.parametrize("code, modulation, model, k", [
-    (f"{WIFI};{WIFI};uncoded:k={N}", "mlc-8psk", "awgn", 2 * K + N),
-    (f"{WIFI},repeat={5 * N}", "idma-bpsk:users=12", "rayleigh", 12 * K),
-    ("ldgm:k=512,n=528,dv=1", "rcm:rate=2", "awgn", 512),
-    (WIFI, "bpsk", "z:0.1", K)])
-def test_other_coded_modulations(code, modulation, model, k):
-    link = boxplus.link(code=code, modulation=modulation, channel=model)
-    graph, bits = Flowgraph(), random_bits(2 * k)
-    channel = boxplus.fading_channel(model, 0.01, users=link.transmit_antennas)
-    receiver = boxplus.iterative_receiver(link, 0.01)
-    graph.connect(graph.source(bits), boxplus.coded_modulator(link), channel, receiver)
-    graph.connect((channel, 1), (receiver, 1))
-    output = graph.stream(receiver)
-    graph.run()
-    assert np.array_equal(output.data, bits)
+# The channel, whether the receiver is told its gains, and the settings of the detector.
+DETECTED = [
+    *(("rayleigh", True, dict(antennas="2x4", modulation="16qam", detector=detector))
+      for detector in ["app", "sic-mmse", "k-best:16", "ml-lsd:16", "map-lsd:16", "ext-lsd:4"]),
+    ("block:2", True, dict(antennas="2x1", stbc="alamouti")),
+    ("block:2", True, dict(antennas="2x2", stbc="golden")),
+    ("block:4", True, dict(antennas="3x1", stbc="ld-3x1")),
+    ("quasi-static", False, dict(antennas="2x3", pilots="8", estimator="ls")),
+    ("block:100", False, dict(antennas="2x1", stbc="alamouti", pilots="4,every=100")),
+    ("phase-noise:5", False, dict(modulation="de-qpsk", channel="phase-noise:5")),
+    ("unknown-phase", False, dict(modulation="de-8psk", detector="noncoherent")),
+    ("isi:1+2+1", False, dict(channel="isi:1+2+1"))]
+
+
+@pytest.mark.parametrize("model, tells_channel, options", [
+    *DETECTED,
+    ("clarke:0.01", False, dict(modulation="de-bpsk", channel="clarke:0.01", detector_period=1,
+                                detector_passes=3, interleaver="degree")),
+    ("awgn", False, dict(code=f"{WIFI};{WIFI};uncoded:k={N}", modulation="mlc-8psk")),
+    ("rayleigh", True, dict(code=f"{WIFI},repeat={5 * N}", modulation="idma-bpsk:users=12")),
+    ("awgn", False, dict(code="ldgm:k=512,n=528,dv=1", modulation="rcm:rate=2")),
+    *((model, False, dict(modulation="bpsk", channel=model))
+      for model in ["bsc:0.03", "bec:0.3", "bac:0.01,t=3", "z:0.1"])])
+def test_each_system_carries_its_bits(model, tells_channel, options):
+    link = boxplus.link(**{"code": WIFI, **options})
+    bits, receiver = random_bits(3 * link.information_bits), boxplus.iterative_receiver(link, 0.01)
+    assert np.array_equal(over_channel(link, model, 0.01, bits, receiver, tells_channel), bits)
+
+
+def test_a_biased_source_crosses_where_a_uniform_one_would_not():
+    bits = (np.random.default_rng(1).random(2048) < 0.05).astype(np.uint8)
+    for p0, crosses in [(0.95, True), (0.5, False)]:
+        link = boxplus.link(code="ldgm:k=2048,n=2112,dv=1", modulation=f"rcm:rate=8,p0={p0}")
+        received = over_channel(link, "awgn", 0.01, bits, boxplus.iterative_receiver(link, 0.01))
+        assert np.array_equal(received, bits) == crosses
+
+
+@pytest.mark.parametrize("model, tells_channel, options", DETECTED)
+def test_the_demapper_runs_each_detector(model, tells_channel, options):
+    link, bits = boxplus.link(code="uncoded:k=768", interleaver="none", **options), random_bits(1536)
+    demapper = boxplus.demapper(n0=1e-4, frame_length=link.vectors, **options)
+    assert np.array_equal(over_channel(link, model, 1e-4, bits, demapper, tells_channel) < 0, bits)
+
+
+def test_a_channel_input_that_is_needed_is_asked_for():
+    link = boxplus.link(code=WIFI, antennas="1x2")
+    graph, receiver = Flowgraph(), boxplus.iterative_receiver(link)
+    graph.connect(graph.source(random_bits(K)), boxplus.coded_modulator(link),
+                  boxplus.fading_channel(link=link), receiver)
+    graph.stream(receiver)
+    with pytest.raises(ValueError, match="channel input"):
+        graph.top.start()
 
 
 def test_defaults_fit_together():
@@ -167,6 +200,8 @@ def test_defaults_fit_together():
     (lambda: boxplus.decoder(WIFI, output="soft"), "output.*soft"),
     (lambda: boxplus.mapper("17qam"), "17qam"),
     (lambda: boxplus.demapper("de-qpsk"), "de-qpsk"),
+    (lambda: boxplus.demapper(antennas="2x2", stbc="golden", frame_length=7), "frame_length.*7"),
+    (lambda: boxplus.demapper("idma-bpsk:users=2", frame_length=8), "iterative receiver"),
     (lambda: boxplus.demapper(n0=0), "n0"),
     (lambda: boxplus.demapper().set_n0(float("nan")), "n0.*nan"),
     (lambda: boxplus.iterative_receiver(boxplus.link(detector="psychic")), "psychic"),
@@ -174,6 +209,12 @@ def test_defaults_fit_together():
     (lambda: boxplus.radio_channel(taps="1,two"), "two"),
     (lambda: boxplus.transmitter("qpsk-9/8"), "qpsk-9/8"),
     (lambda: boxplus.transmitter().set_mode("fastest"), "fastest"),
+    (lambda: boxplus.transmitter("qpsk-1/2", boxplus.link(code=WIFI)), "give it or them"),
+    (lambda: boxplus.transmitter(waveform="fsk"), "fsk"),
+    (lambda: boxplus.transmitter().set_start_time(-1), "start time.*-1"),
+    (lambda: boxplus.radio_channel(antennas="2x2", skews=[1]), "skew.*2 receive antennas"),
+    (lambda: boxplus.receiver(threads=0), "threads.*0"),
+    (lambda: boxplus.receiver(boxplus.link(antennas="2x2"), antennas=3), "3 antennas.*2x2"),
     (lambda: boxplus.transmitter(amplitude=-1), "amplitude"),
     (lambda: boxplus.receiver(samples_per_symbol=0), "samples_per_symbol.*0"),
     (lambda: boxplus.fec_decoder(WIFI, sigma=-1), "sigma.*-1"),

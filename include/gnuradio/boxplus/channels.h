@@ -8,7 +8,8 @@
 namespace gr::boxplus
 {
 
-// The impairments of `boxplus channel`, for the modem's IQ. Like the air, it carries no tags.
+// The impairments of `boxplus channel`, for the modem's IQ, with a port for each antenna. Like the
+// air, it carries no tags.
 class BXP_API radio_channel : public virtual gr::block
 {
 public:

@@ -24,6 +24,9 @@ struct link_settings {
     int iterations = 100;
     int detector_period = 0;
     int detector_passes = 0;
+    std::string stbc;
+    std::string pilots;
+    std::string estimator;
 };
 
 } // namespace gr::boxplus

@@ -17,17 +17,22 @@ class BXP_API transmitter : public virtual gr::block
 public:
     using sptr = std::shared_ptr<transmitter>;
 
-    // link:       a custom link in place of the mode
+    // mode:       empty for the default, or for a custom link
+    // link:       a custom link, or only the antennas of a mode
     // amplitude:  RMS
     // length_tag: the key that marks packets in the stream; empty for none
     // idle_ms:    a pause in the stream after which the bytes held are sent; 0 for never
     // padding:    zero samples at the end of each burst, to push it through later filters
     // stream_id:  0 draws one at random; 1 to 65535 make the IQ the same on every run
+    // waveform:   "single-carrier" or "ofdm"; empty for OFDM only with several antennas
     static sptr make(const std::string &mode, const std::optional<link_settings> &link,
                      int samples_per_symbol, float amplitude, const std::string &length_tag,
-                     int idle_ms, int padding, int stream_id);
+                     int idle_ms, int padding, int stream_id, const std::string &waveform);
 
     virtual void set_mode(const std::string &mode) = 0;
+
+    // Gives the next burst a tx_time, by the radio's clock. Several channels need one to start.
+    virtual void set_start_time(double seconds) = 0;
 };
 
 // IQ to bytes. Both stream outputs, bytes and equalised symbols, are optional. Messages leave by
@@ -41,8 +46,13 @@ public:
     // sample_rate:    turns samples into seconds and hertz, until an rx_rate tag replaces it
     // max_pdu_bytes:  a longer message leaves in pieces; 0 gives one PDU a frame
     // stats_interval: samples between messages on "stats"
+    // waveform:       "single-carrier" or "ofdm"; empty for whichever is heard first
+    // antennas:       that receive; 0 for the link's, or else 1
+    // threads:        that decode
+    // live:           the source cannot wait, so spend fewer iterations while the input piles up
     static sptr make(const std::optional<link_settings> &link, int samples_per_symbol,
-                     double sample_rate, int max_pdu_bytes, int stats_interval);
+                     double sample_rate, int max_pdu_bytes, int stats_interval,
+                     const std::string &waveform, int antennas, int threads, bool live);
 
     // A dictionary of the counters in bxp_rx_stats.
     virtual pmt::pmt_t stats() const = 0;

@@ -36,12 +36,13 @@ public:
 };
 
 // Symbols to LLRs. The optional second input holds the channel's matrix for each item.
+// `link` gives the modulation, antennas and detector, with its channel, stbc, pilots and estimator.
+// `frame_length` is the items detected together, and may be 0 where each stands alone.
 class BXP_API demapper : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<demapper>;
-    static sptr make(const std::string &modulation, const std::string &detector, double n0,
-                     const std::string &antennas);
+    static sptr make(const link_settings &link, double n0, int frame_length);
     virtual void set_n0(double n0) = 0;
 };
 
