@@ -18,7 +18,6 @@ DATA = bytes(random_bytes(30000))
 GUI_USER = """
 import time
 from PyQt5 import Qt
-from gnuradio import boxplus
 import loopback_gui
 
 def wait_for(label, count):
@@ -32,7 +31,9 @@ window.start()
 window.show()
 wait_for(window._delivered_label, 10)
 assert window._lost_label.text() == "0"
-window.set_mode(boxplus.modes()[-1])
+for mode in window._mode_options:
+    assert "x" not in mode, "the flowgraph has one antenna"
+window.set_mode("256qam-7/8")
 wait_for(window._bad_payloads_label, 1)
 window.set_esn0_db(30)
 wait_for(window._delivered_label, window.receiver.stats()["frames"] + 10)
@@ -70,10 +71,18 @@ def test_every_example_compiles(compiled):
         compile(script.read_text(), script, "exec")
 
 
-def test_file_loopback(compiled):
-    report = finish(start(compiled, "loopback_file.py", "--input-file=sent", "--output-file=copy"))
-    assert (compiled / "copy").read_bytes() == DATA
+@pytest.mark.parametrize("name", ["loopback_file", "ofdm_2x2"])
+def test_file_loopback(compiled, name):
+    report = finish(start(compiled, f"{name}.py", "--input-file=sent", f"--output-file={name}"))
+    assert (compiled / name).read_bytes() == DATA
     assert " 0 lost" in report
+
+
+def test_only_the_differential_mode_crosses_phase_noise(compiled):
+    report = finish(start(compiled, "phase_noise.py", "--input-file=sent"))
+    coherent, differential = report.splitlines()[-2:]
+    assert coherent.startswith("coherent") and " 0 lost" not in coherent
+    assert differential.endswith(f" 0 lost, {len(DATA)} bytes")
 
 
 @pytest.mark.parametrize("name, chains", [("stages", 2), ("fec_api", 1)])
@@ -108,6 +117,19 @@ def test_usrp_pair_on_the_virtual_radio(compiled, monkeypatch):
     finally:
         finish(receiver)
     assert (compiled / "heard").read_bytes() == DATA
+
+
+@pytest.mark.skipif(not VIRTUAL_USRP.exists(), reason="built without UHD")
+def test_2x2_starts_on_time_on_the_virtual_radio(compiled, monkeypatch):
+    monkeypatch.setenv("UHD_MODULE_PATH", str(VIRTUAL_USRP))
+    log = compiled / "radio_2x2.log"
+    device = f"type=boxplus_virtual,air=both{os.getpid()},crosstalk=0.5,log={log}"
+    command = ["usrp_2x2.py", f"--tx-device={device}", f"--rx-device={device}", "--frequency=915M",
+               "--input-file=sent", "--output-file=heard_2x2"]
+    finish(start(compiled, *command), status=1)  # no gain
+    finish(start(compiled, *command, "--gain=10"))
+    assert (compiled / "heard_2x2").read_bytes() == DATA
+    assert "rx start timed" in log.read_text() and "tx burst timed" in log.read_text()
 
 
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
