@@ -11,7 +11,7 @@
 #include "core/memory.h"
 #include "radio/waveform.h"
 
-enum { STRETCH = 1 << 22, GLANCE = 1 << 16, SHARED = 2048 }; /* samples */
+enum { STRETCH = 1 << 21, GLANCE = 1 << 15, SHARED = 2048 }; /* samples */
 enum { OFDM, CARRIER, LANES };
 
 typedef struct lane {

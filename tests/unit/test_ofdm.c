@@ -264,7 +264,7 @@ static void test_no_burst_in_noise_tones_or_silence(void **state)
 static void test_an_untold_receiver_finds_ofdm_after_a_long_silence(void **state)
 {
     (void)state;
-    enum { SILENCE = 1 << 23 };
+    enum { SILENCE = 1 << 22 };
     recording *heard = record(NULL, 100, air_channel(10)),
               *silence = testing_allocate(1, sizeof *silence);
     silence->antennas = 1;
