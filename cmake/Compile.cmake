@@ -19,6 +19,7 @@ function(boxplus_configure_target target)
   if(BOXPLUS_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${BOXPLUS_SANITIZE}
       -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_compile_definitions(${target} PRIVATE BXP_SANITIZED)
     target_link_options(${target} PRIVATE -fsanitize=${BOXPLUS_SANITIZE})
   endif()
 endfunction()
@@ -30,12 +31,19 @@ function(boxplus_add_sources target folder)
   set(avx2_flags -mavx2 -mfma -mbmi2)
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl)
   foreach(source IN LISTS sources)
+    # In the kernels, these checks would keep every vector in memory and take minutes to compile.
+    # Their bounds, shifts and overflows are still checked.
+    if(BOXPLUS_SANITIZE MATCHES address AND source MATCHES "_(portable|avx2|avx512)\\.c$")
+      set_property(SOURCE ${source} TARGET_DIRECTORY ${target} APPEND PROPERTY COMPILE_OPTIONS
+        -fno-sanitize-address-use-after-scope
+        -fno-sanitize=pointer-overflow,null,alignment,object-size)
+    endif()
     if(source MATCHES "_(avx2|avx512)\\.c$")
       if(NOT BOXPLUS_X86)
         continue()
       endif()
-      set_source_files_properties(${source} TARGET_DIRECTORY ${target}
-        PROPERTIES COMPILE_OPTIONS "${${CMAKE_MATCH_1}_flags}")
+      set_property(SOURCE ${source} TARGET_DIRECTORY ${target}
+        APPEND PROPERTY COMPILE_OPTIONS ${${CMAKE_MATCH_1}_flags})
     endif()
     target_sources(${target} PRIVATE ${source})
   endforeach()

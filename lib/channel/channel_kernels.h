@@ -88,7 +88,7 @@ SIMD_INLINE bxp_cf32 filter_once(const bxp_sinc_phase *phase, float between, con
 {
     enum { WIDTH = 16 };
     vf32 sums[WIDTH / VF_LANES] = {0};
-#pragma GCC unroll 16
+    UNROLL(16)
     for (size_t i = 0; i < BXP_COUNT_OF(phase->taps); i += VF_LANES) {
         const vf32 taps = vf_load(phase->taps + i) + between * vf_load(phase->slopes + i);
         sums[i % WIDTH / VF_LANES] += taps * vf_load(parts + i);

@@ -28,6 +28,14 @@
 
 #define SIMD_INLINE static inline __attribute__((always_inline))
 
+/* Before a loop. Instrumented loops take minutes to unroll, and some cannot be. */
+#ifdef BXP_SANITIZED
+#define UNROLL(count)
+#else
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLL(count) PRAGMA(GCC unroll count)
+#endif
+
 typedef float vf32 __attribute__((vector_size(VECTOR_BYTES)));
 typedef int32_t vi32 __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint32_t vu32 __attribute__((vector_size(VECTOR_BYTES)));

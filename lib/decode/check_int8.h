@@ -57,7 +57,7 @@ SIMD_INLINE vu8 int8_soft_minimum(int8_row row, vu8 least, vu8 second)
 {
     const vu8 window = TABLE_WINDOW - second;
     vu8 weights = {0};
-#pragma GCC unroll 10
+    UNROLL(10)
     for (size_t i = 0; i < row.degree; i++) {
         const vu8 weight = look_up(int8_weight, i8_abs(row.inputs[i]) + window);
         /* Unrolled rows are too short to overflow, and a plain sum runs on more ports. */
@@ -80,7 +80,7 @@ SIMD_INLINE int8_replies int8_read(int8_row row)
 {
     vu8 signs = int8_input(row, 0);
     vu8 least = i8_abs(signs), second = bytes_splat(INT8_MESSAGE_LIMIT);
-#pragma GCC unroll 10
+    UNROLL(10)
     for (size_t i = 1; i < row.degree; i++) {
         const vu8 input = int8_input(row, i);
         const vu8 magnitude = i8_abs(input), lower = u8_min(least, magnitude);
@@ -95,7 +95,7 @@ SIMD_INLINE int8_replies int8_read(int8_row row)
 
 SIMD_INLINE void int8_write_edges(int8_row row, int8_replies replies, size_t mirror)
 {
-#pragma GCC unroll 10
+    UNROLL(10)
     for (size_t i = 0; i < row.degree; i++) {
         const vu8 input = row.inputs[i];
         const vu8 reply =

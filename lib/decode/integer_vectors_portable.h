@@ -122,7 +122,7 @@ static inline vu8 table_lookup(vu8 table, vu8 index)
 {
     const vu8 wanted = index & 0x8f;
     vu8 entry = {0};
-#pragma GCC unroll 16
+    UNROLL(16)
     for (uint8_t i = 0; i < 16; i++)
         entry |= (vu8)(wanted == i) & table[i];
     return entry;

@@ -6,12 +6,6 @@
 
 #define MATCHED_LIMIT 1e18F
 
-#ifdef __SANITIZE_ADDRESS__
-#define UNROLLED /* instrumented loops take long to unroll, and some cannot be */
-#else
-#define UNROLLED _Pragma("GCC unroll 16")
-#endif
-
 enum { MAX_LABELS = 1 << BXP_MAX_AXIS_BITS };
 
 SIMD_INLINE unsigned bit_of(unsigned label, unsigned bit, unsigned bits)
@@ -29,7 +23,7 @@ SIMD_INLINE vf32 likelihood(vf32 x)
 SIMD_INLINE void find_best(const vf32 *metrics, unsigned bit, unsigned bits, vf32 best[2])
 {
     best[0] = best[1] = vf_splat(-INFINITY);
-    UNROLLED
+    UNROLL(16)
     for (unsigned label = 0; label < 1U << bits; label++)
         best[bit_of(label, bit, bits)] = vf_max(best[bit_of(label, bit, bits)], metrics[label]);
 }
@@ -58,10 +52,10 @@ SIMD_INLINE void llrs_with_priors(const vf32 *metrics, const vf32 *priors, unsig
         costs[bit][0] = vf_max(-prior, vf_splat(0));
         costs[bit][1] = vf_max(prior, vf_splat(0));
     }
-    UNROLLED
+    UNROLL(16)
     for (unsigned bit = 0; bit < bits; bit++) {
         vf32 informed[MAX_LABELS];
-        UNROLLED
+        UNROLL(16)
         for (unsigned label = 0; label < 1U << bits; label++) {
             informed[label] = metrics[label];
             for (unsigned other = 0; other < bits; other++)
@@ -77,7 +71,7 @@ SIMD_INLINE void llrs_with_priors(const vf32 *metrics, const vf32 *priors, unsig
 SIMD_INLINE void axis_llrs(const vf32 *metrics, unsigned bits, bool exact, vf32 *llrs)
 {
     vf32 best[2], likelihoods[MAX_LABELS];
-    UNROLLED
+    UNROLL(16)
     for (unsigned bit = 0; bit < bits; bit++) {
         find_best(metrics, bit, bits, best);
         llrs[bit] = best[0] - best[1];
@@ -86,10 +80,10 @@ SIMD_INLINE void axis_llrs(const vf32 *metrics, unsigned bits, bool exact, vf32 
         return;
     for (unsigned label = 0; label < 1U << bits; label++)
         likelihoods[label] = likelihood(metrics[label] - vf_max(best[0], best[1]));
-    UNROLLED
+    UNROLL(16)
     for (unsigned bit = 0; bit < bits; bit++) {
         vf32 sums[2] = {vf_splat(0), vf_splat(0)};
-        UNROLLED
+        UNROLL(16)
         for (unsigned label = 0; label < 1U << bits; label++)
             sums[bit_of(label, bit, bits)] += likelihoods[label];
         const vf32 rough = llrs[bit], one = vf_splat(1), zero = vf_splat(0);

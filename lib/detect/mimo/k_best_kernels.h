@@ -24,16 +24,16 @@ SIMD_INLINE void order_pair(vf32 *low, vf32 *high)
 SIMD_INLINE void merge_in_registers(vf32 *keys, size_t stride, size_t count)
 {
     vf32 held[RUN];
-#pragma GCC unroll 8
+    UNROLL(8)
     for (size_t i = 0; i < count; i++)
         held[i] = keys[i * stride];
-#pragma GCC unroll 3
+    UNROLL(3)
     for (size_t gap = count / 2; gap > 0; gap /= 2)
-#pragma GCC unroll 8
-        for (size_t i = 0; i < count; i++)
-            if (!(i & gap))
-                order_pair(&held[i], &held[i | gap]);
-#pragma GCC unroll 8
+        UNROLL(8)
+    for (size_t i = 0; i < count; i++)
+        if (!(i & gap))
+            order_pair(&held[i], &held[i | gap]);
+    UNROLL(8)
     for (size_t i = 0; i < count; i++)
         keys[i * stride] = held[i];
 }
@@ -61,9 +61,9 @@ static void sort_keys(vf32 *keys, size_t size)
                                          {5, 7}, {1, 2}, {5, 6}, {0, 4}, {1, 5}, {2, 6}, {3, 7},
                                          {2, 4}, {3, 5}, {1, 2}, {3, 4}, {5, 6}};
     for (vf32 *run = keys; run < keys + size; run += RUN)
-#pragma GCC unroll 19
-        for (size_t i = 0; i < BXP_COUNT_OF(network); i++)
-            order_pair(&run[network[i][0]], &run[network[i][1]]);
+        UNROLL(19)
+    for (size_t i = 0; i < BXP_COUNT_OF(network); i++)
+        order_pair(&run[network[i][0]], &run[network[i][1]]);
     for (size_t half = RUN; half < size; half *= 2) {
         for (vf32 *start = keys; start < keys + size; start += 2 * half)
             for (size_t i = 0; i < half; i++)

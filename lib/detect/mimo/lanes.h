@@ -16,14 +16,14 @@ SIMD_INLINE void shuffle_in(const float *records, size_t width, vf32 *fields)
     for (size_t i = 0; i < width; i++)
         from[i] = vf_load(records + i * VF_LANES);
     for (size_t round = 1; round < width; round *= 2) {
-#pragma GCC unroll 16
+        UNROLL(16)
         for (size_t i = 0; i < width / 2; i++)
             vf_unzip(from[2 * i], from[2 * i + 1], &to[i], &to[width / 2 + i]);
-#pragma GCC unroll 32
+        UNROLL(32)
         for (size_t i = 0; i < width; i++)
             from[i] = to[i];
     }
-#pragma GCC unroll 32
+    UNROLL(32)
     for (size_t i = 0; i < width; i++)
         fields[i] = from[i];
 }

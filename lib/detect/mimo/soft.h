@@ -98,20 +98,20 @@ static inline void find_prior_costs(const bxp_mimo *mimo, const vf32 *priors, la
 SIMD_INLINE void layer_llrs(const vf32 *costs, const uint8_t *places, unsigned bits, bool exact,
                             const vf32 *priors, vf32 *llrs)
 {
-#pragma GCC unroll 4
+    UNROLL(4)
     for (unsigned bit = 0; bit < bits; bit++) {
         label_values left;
         const unsigned labels = 1U << bits;
         for (unsigned label = 0; label < labels; label++)
             left[label] = costs[label];
-#pragma GCC unroll 4
+        UNROLL(4)
         for (unsigned other = 0, gone = 0; other < bits; other++) { /* sums the other bits out */
             const unsigned mask = labels >> (other + 1);
             if (other == bit)
                 continue;
             gone |= mask;
             const vf32 prior = priors[places[other]];
-#pragma GCC unroll 16
+            UNROLL(16)
             for (unsigned label = 0; label < labels; label++) {
                 if (label & gone)
                     continue;

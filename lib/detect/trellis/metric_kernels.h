@@ -19,7 +19,7 @@ SIMD_INLINE vcf32 correlate(vcf32 sum, vcf32 z, bxp_cf32 x)
 SIMD_INLINE vf32 polynomial(vf32 x, const float *coefficients, int count)
 {
     vf32 sum = vf_splat(coefficients[count - 1]);
-#pragma GCC unroll 8
+    UNROLL(8)
     for (int i = count - 2; i >= 0; i--)
         sum = sum * x + coefficients[i];
     return sum;
@@ -145,7 +145,7 @@ SIMD_INLINE vf32 quick_exp2(vf32 x)
 SIMD_INLINE void exponentiate(vf32 *values, size_t count, vf32 best, vf32 scale)
 {
     scale *= (float)M_LOG2E;
-#pragma GCC unroll 4
+    UNROLL(4)
     for (size_t i = 0; i < count; i++)
         values[i] = quick_exp2((values[i] - best) * scale);
 }
@@ -157,7 +157,7 @@ SIMD_INLINE vf32 weigh_points(const bxp_trellis_graph *graph, sample seen,
     const size_t outputs = graph->outputs;
     const bxp_cf32 *points = graph->points;
     vf32 least = vf_splat(INFINITY);
-#pragma GCC unroll 4
+    UNROLL(4)
     for (size_t output = 0; output < outputs; output++) {
         likelihoods[output] = squared_distance(seen.value, points[output]);
         least = vf_min(least, likelihoods[output]);

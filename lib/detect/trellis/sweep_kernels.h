@@ -25,7 +25,7 @@ SIMD_INLINE void fill(vf32 *row, size_t count, float value)
 SIMD_INLINE void rescale(const vf32 *row, size_t count, vf32 sum, vf32 *scaled)
 {
     const vf32 factor = BXP_TRELLIS_SCALE / sum;
-#pragma GCC unroll 4
+    UNROLL(4)
     for (size_t i = 0; i < count; i++)
         scaled[i] = row[i] * factor;
 }
@@ -88,7 +88,7 @@ SIMD_INLINE void settle(const windows *w, ptrdiff_t t, const bxp_trellis_lists *
 SIMD_INLINE vf32 input_prior(const vf32 *bit_priors, unsigned bits, unsigned input, unsigned except)
 {
     vf32 product = vf_splat(1);
-#pragma GCC unroll 4
+    UNROLL(4)
     for (unsigned bit = 0; bit < bits; bit++)
         if (bit != except)
             product *= bit_priors[2 * bit + (input >> (bits - 1 - bit) & 1)];
@@ -153,10 +153,10 @@ SIMD_INLINE void sweep_forward(const windows *w, unsigned bits, vf32 *evidence)
 /* `support` is the likelihood of each input, without its own prior. */
 SIMD_INLINE void give_extrinsic(const windows *w, unsigned bits, ptrdiff_t t, const vf32 *support)
 {
-#pragma GCC unroll 4
+    UNROLL(4)
     for (unsigned bit = 0; bit < bits; bit++) {
         vf32 sums[2] = {vf_splat(BXP_TRELLIS_FLOOR), vf_splat(BXP_TRELLIS_FLOOR)};
-#pragma GCC unroll 8
+        UNROLL(8)
         for (unsigned input = 0; input < 1U << bits; input++)
             sums[input >> (bits - 1 - bit) & 1] +=
                 support[input] * input_prior(w->priors + 2 * t * bits, bits, input, bit);
@@ -172,7 +172,7 @@ SIMD_INLINE vf32 step_backward(const windows *w, unsigned bits, ptrdiff_t t,
                                vf32 *restrict sums)
 {
     vf32 priors[MAX_INPUTS], support[MAX_INPUTS], total = {0};
-#pragma GCC unroll 8
+    UNROLL(8)
     for (unsigned input = 0; input < 1U << bits; input++) {
         priors[input] = input_prior(w->priors + 2 * t * bits, bits, input, bits);
         support[input] = vf_splat(0);
@@ -180,7 +180,7 @@ SIMD_INLINE vf32 step_backward(const windows *w, unsigned bits, ptrdiff_t t,
     const uint32_t *next_state = w->graph->next_state, *output_of = w->graph->output_of;
     for (size_t state = 0, states = w->graph->states; state < states; state++) {
         vf32 sum = vf_splat(BXP_TRELLIS_FLOOR);
-#pragma GCC unroll 8
+        UNROLL(8)
         for (unsigned input = 0; input < 1U << bits; input++) {
             const vf32 onward = likelihoods[*output_of++] * beta[*next_state++];
             sum += onward * priors[input];

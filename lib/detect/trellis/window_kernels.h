@@ -54,13 +54,13 @@ SIMD_INLINE int lane_at(const windows *w, ptrdiff_t t, size_t step)
 /* Each round interleaves the first half of the rows with the second. */
 SIMD_INLINE void transpose(vf32 *rows)
 {
-#pragma GCC unroll 4
+    UNROLL(4)
     for (int round = 1; round < VF_LANES; round *= 2) {
         vf32 zipped[VF_LANES];
-#pragma GCC unroll 8
+        UNROLL(8)
         for (int i = 0; i < VF_LANES / 2; i++)
             vf_zip(rows[i], rows[i + VF_LANES / 2], &zipped[2 * i], &zipped[2 * i + 1]);
-#pragma GCC unroll 16
+        UNROLL(16)
         for (int i = 0; i < VF_LANES; i++)
             rows[i] = zipped[i];
     }

@@ -11,14 +11,14 @@ static void trellis_step(const float *metrics, const float (*signs)[BXP_DSP_STAT
 {
     for (size_t s = 0; s < BXP_DSP_STATES / 2; s += VF_LANES) {
         vf32 branch = {0};
-#pragma GCC unroll 4
+        UNROLL(4)
         for (int i = 0; i < BXP_DSP_BRANCH_BITS; i++)
             branch = vf_fma(vf_load(signs[i] + s), vf_splat(soft[i]), branch);
         const vf32 lower = vf_load(metrics + s), upper = vf_load(metrics + s + BXP_DSP_STATES / 2);
         vf32 from_lower[2], from_upper[2];
         vf_zip(lower + branch, lower - branch, &from_lower[0], &from_lower[1]);
         vf_zip(upper - branch, upper + branch, &from_upper[0], &from_upper[1]);
-#pragma GCC unroll 2
+        UNROLL(2)
         for (int half = 0; half < 2; half++) {
             vu32 past;
             memcpy(&past, choices + 2 * s + half * VF_LANES, sizeof past);

@@ -73,12 +73,12 @@ SIMD_INLINE void convolve_vectors(const float *input, size_t stride, const float
 {
     vf32 sums[4] = {0};
     for (size_t t = 0; t < tap_count; t++) {
-#pragma GCC unroll 4
+        UNROLL(4)
         for (int v = 0; v < vectors; v++)
             sums[v] =
                 vf_fma(vf_load(input + t * stride + v * VF_LANES), vf_splat(taps[t]), sums[v]);
     }
-#pragma GCC unroll 4
+    UNROLL(4)
     for (int v = 0; v < vectors; v++)
         vf_store(output + v * VF_LANES, sums[v]);
 }
@@ -98,18 +98,18 @@ SIMD_INLINE void filter_vectors(const bxp_planar phases[2], bxp_planar taps, siz
 {
     complex_vector sums[4] = {0};
     for (size_t t = 0; t < tap_count / 2; t++) {
-#pragma GCC unroll 2
+        UNROLL(2)
         for (int phase = 0; phase < 2; phase++) {
             const complex_vector tap = {vf_splat(taps.re[2 * t + phase]),
                                         vf_splat(taps.im[2 * t + phase])};
-#pragma GCC unroll 4
+            UNROLL(4)
             for (int v = 0; v < vectors; v++) {
                 const complex_vector x = load_planar(phases[phase], first + t + v * VF_LANES);
                 sums[v] = correlate(sums[v], x, tap);
             }
         }
     }
-#pragma GCC unroll 4
+    UNROLL(4)
     for (int v = 0; v < vectors; v++)
         store_planar(output, first + v * VF_LANES, sums[v]);
 }

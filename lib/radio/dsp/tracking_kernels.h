@@ -19,17 +19,17 @@ static void scale_cells(bxp_planar input, const float complex *factors, size_t c
 {
     enum { MIDDLE = BXP_DSP_CELL / 2 };
     for (size_t cell = 0; cell < cells; cell++, factors++)
-#pragma GCC unroll 8
-        for (int i = 0; i < BXP_DSP_CELL; i += VF_LANES) {
-            const complex_vector here = splat(factors[0]);
-            const complex_vector slope =
-                splat(i < MIDDLE ? factors[0] - factors[-1] : factors[1] - factors[0]);
-            const vf32 distance = (lane_numbers() + (float)(i - MIDDLE)) * (1.0F / BXP_DSP_CELL);
-            const complex_vector factor = {vf_fma(slope.re, distance, here.re),
-                                           vf_fma(slope.im, distance, here.im)};
-            const size_t index = cell * BXP_DSP_CELL + i;
-            store_pairs(output + index, product(load_planar(input, index), factor));
-        }
+        UNROLL(8)
+    for (int i = 0; i < BXP_DSP_CELL; i += VF_LANES) {
+        const complex_vector here = splat(factors[0]);
+        const complex_vector slope =
+            splat(i < MIDDLE ? factors[0] - factors[-1] : factors[1] - factors[0]);
+        const vf32 distance = (lane_numbers() + (float)(i - MIDDLE)) * (1.0F / BXP_DSP_CELL);
+        const complex_vector factor = {vf_fma(slope.re, distance, here.re),
+                                       vf_fma(slope.im, distance, here.im)};
+        const size_t index = cell * BXP_DSP_CELL + i;
+        store_pairs(output + index, product(load_planar(input, index), factor));
+    }
 }
 
 static void periodogram(const float complex *values, size_t count, bxp_planar phasors,
