@@ -61,6 +61,8 @@ COHERENT = differential("regular", "", 2.5)
 FADING = "regular,n=32000"
 KNOWN_FADING = differential(FADING, "--channel clarke:0.01,known=yes", 4.5, 128)
 ISI = Curve(f"--code {AWGN_CODE} --mod qpsk --channel isi:1+1 {ITERATED}", 1.5)
+MATCHED_ISI = Curve(f"--code named:isi-1-1 --channel isi:1+1 {ITERATED}", 1.5)
+LONG_ISI = f"--channel isi:1+2+3+2+1 {ITERATED}"
 
 ROWS = [
     gap("C1.1", "DE-QPSK, (3,6), n = 6000", COHERENT, PLAIN, 1.2),
@@ -76,5 +78,10 @@ ROWS = [
         ("a known channel", KNOWN_FADING), 1.8),
     Row("C5.1", "QPSK, ISI (1,1), n = 12000, a code for AWGN", "Eb/N0 at BER 1e-3", 1.5, 0.3,
         functools.partial(crossing, ISI)),
+    Row("C5.2", "QPSK, ISI (1,1), `isi-1-1`", "Eb/N0 at BER 1e-3", 1.4, 0.3,
+        functools.partial(crossing, MATCHED_ISI)),
+    gap("C5.3", "QPSK, ISI (1,2,3,2,1), the code for AWGN",
+        Curve(f"--code {AWGN_CODE} {LONG_ISI}", 5.5, 64),
+        ("`isi-1-2-3-2-1`", Curve(f"--code named:isi-1-2-3-2-1 {LONG_ISI}", 4.2, 64)), 1.2),
     *targets_coded.ROWS,
 ]

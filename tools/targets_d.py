@@ -44,6 +44,35 @@ def erasure_table(name: str, system: str, cells: list[tuple[str, float]]) -> Row
                measure, at_most=True)
 
 
+def thesis_threshold(name: str, system: str, link: str, paper: float, tolerance: float) -> Row:
+    """The thesis stops at 100 iterations, or at an information of 0.9999."""
+    return figure(name, system, "EXIT threshold",
+                  f"threshold --method exit --iterations 100 --ber 2.5e-5 {link}", paper,
+                  tolerance=tolerance)
+
+
+def mimo_threshold(name: str, code: str, detector: str, paper: float) -> Row:
+    antennas, modulation = code.split("-")[:2]
+    return thesis_threshold(name, f"`{code}`, {detector}",
+                            f"--code named:{code} --antennas {antennas} --mod {modulation} "
+                            f"--detector {detector} --channel rayleigh --samples 131072",
+                            paper, 0.15)
+
+
+def search(name: str, system: str, options: str, paper: float) -> Row:
+    return figure(name, f"Search: {system}", "Threshold", f"optimize {options}", paper, tolerance=0,
+                  at_most=True)
+
+
+AWGN_SCLDGM = [("p=0.033,d2=6,dp=6", 0.60), ("p=0.02,d2=6,dp=40", 0.46),
+               ("p=0.04,d2=4:0.25+6:0.7+35:0.05,dp=40", 0.36)]
+
+MIMO_SCLDGM = [("1x1-qpsk", "app", 2.3), ("2x1-qpsk", "app", 3.89), ("2x2-qpsk", "app", 1.97),
+               ("4x1-qpsk", "app", 8.5), ("4x2-qpsk", "app", 3.8), ("4x4-qpsk", "app", 1.8),
+               ("2x2-16qam", "app", 4.8), ("2x2-16qam-mmse", "sic-mmse", 5.5),
+               ("2x2-64qam-mmse", "sic-mmse", 8.5), ("4x4-16qam-mmse", "sic-mmse", 5.7),
+               ("4x4-64qam-mmse", "sic-mmse", 10.3), ("4x4-16qam-ml", "ml-lsd:128", 5.3)]
+
 # The number of variable degrees, the check degree, and the threshold over the limit.
 FEW_DEGREES = [(4, 5, .8873), (4, 6, .9376), (4, 7, .9610), (5, 7, .9624), (6, 7, .9716),
                (7, 7, .9761), (8, 7, .9783), (9, 8, .9836), (10, 8, .9864)]
@@ -75,6 +104,10 @@ ROWS = [
     regular_threshold("D3.1", "sum-product", "", 1.10),
     regular_threshold("D3.2", "SNR taken 2 dB too low", "--snr-mismatch=-2", 1.52),
     regular_threshold("D3.3", "min-sum", "--decoder min-sum", 1.70),
+    *(thesis_threshold(f"D4.{number}", f"SCLDGM {number} of Table 3.1, BPSK",
+                       f"--mod bpsk --code scldgm:k=50000,rate=1/2,d1=3,{keys}", paper, 0.05)
+      for number, (keys, paper) in enumerate(AWGN_SCLDGM, start=1)),
+    *(mimo_threshold(f"D4.{number}", *row) for number, row in enumerate(MIMO_SCLDGM, start=4)),
     erasure_table("D5.1", "BEC, type MB with 4 to 10 degrees",
                   [(f"--degrees {degrees} --check-degree {check}", 1 - share)
                    for degrees, check, share in FEW_DEGREES]),
@@ -85,4 +118,9 @@ ROWS = [
            "awgn --rate 1/2 --max-degree 8", 0.4668),
     figure("D7", "Min-max LDPC for offsets within 2 dB", "Worst threshold",
            "robust --rate 1/2 --snr-mismatch=-2:2", 0.78, tolerance=0, at_most=True),
+    search("D8.1", "LDPC for 4x2 QPSK", "--antennas 4x2 --channel rayleigh", 3.30),
+    search("D8.2", "SCLDGM for BPSK", "--mod bpsk --family scldgm", 0.36),
+    search("D8.3", "LDPC for DE-QPSK", "--mod de-qpsk", 1.0),
+    figure("D9", "RCM-LDGM, 7.4 bit/symbol, p0 = 0.5", "EXIT threshold, as Es/N0",
+           "rcm --mod rcm:rate=7.4 --pooled", 24.15, field="esn0_db", tolerance=0.3),
 ]

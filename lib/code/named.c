@@ -216,6 +216,39 @@ static const bxp_named_code codes[] = {
      "ldpc:n=10000,rate=0.88,dv=3,dc=25"},
     {"named:rcm-ldgm", "LDGM, k = 37000 and 200 parity bits, to go beside RCM",
      "ldgm:k=37000,n=37200,dv=1,z=200"},
+    /* From `design optimize` and `design rcm`, most in place of codes that the papers omit. */
+    {"named:4x1-matched", "LDPC, rate 1/2, n = 100000, for 4x1 QPSK and 400 iterations",
+     "ldpc:n=100000,k=50000,z=64,method=random,dv=2:0.447857+3:0.470889+7:0.00064+10:0.00064+"
+     "11:0.001919+12:0.012796+13:0.026232+14:0.013436+41:0.00064+48:0.006398+49:0.018554,"
+     "dc=3:0.00128+4:0.306018+5:0.09347+7:0.169014+8:0.348271+12:0.002561+14:0.002561+"
+     "16:0.00128+36:0.066581+41:0.006402+46:0.00128+52:0.00128"},
+    {"named:isi-1-1", "LDPC, rate 1/2, n = 12288, for QPSK on isi:1+1",
+     "ldpc:n=12288,k=6144,z=64,method=random,dv=2:0.421875+3:0.489583+12:0.088542,dc=6:0.25+"
+     "7:0.75,seed=2"},
+    {"named:isi-1-2-3-2-1", "LDPC, rate 1/2, n = 12288, for QPSK on isi:1+2+3+2+1",
+     "ldpc:n=12288,k=6144,z=64,method=random,dv=2:0.338542+3:0.567708+11:0.020833+12:0.072917,"
+     "dc=3:0.041667+4:0.291667+5:0.510417+20:0.15625"},
+    {"named:de-qpsk", "LDPC, rate 1/2, n = 12288, for DE-QPSK",
+     "ldpc:n=12288,k=6144,z=64,method=random,dv=2:0.473958+3:0.447917+17:0.078125,dc=4:0.145833+"
+     "5:0.729167+24:0.114583+25:0.010417"},
+    {"named:de-8psk", "LDPC, rate 1/2, n = 12288, for DE-8PSK",
+     "ldpc:n=12288,k=6144,z=64,method=random,dv=2:0.473958+3:0.338542+5:0.010417+6:0.046875+"
+     "7:0.005208+9:0.005208+11:0.010417+14:0.015625+16:0.036458+17:0.057292,dc=5:0.822917+"
+     "25:0.177083,seed=3"},
+    {"named:de-8psk-high", "LDPC, rate 3/4, n = 12288, for DE-8PSK",
+     "ldpc:n=12288,k=9216,z=64,method=random,dv=2:0.239583+3:0.661458+11:0.046875+12:0.052083,"
+     "dc=8:0.291667+9:0.520833+39:0.104167+40:0.083333,seed=1"},
+    {"named:de-16qam", "LDPC, rate 7/8, n = 65536, for DE-16QAM",
+     "ldpc:n=65536,k=57344,z=64,method=random,dv=2:0.087891+3:0.84668+19:0.035156+20:0.030273,"
+     "dc=13:0.007813+22:0.382813+25:0.515625+112:0.09375,seed=3"},
+    {"named:punctured-scldgm", "SCLDGM, rate 1/2, k = 50000, with its outer parity unsent",
+     "scldgm:outer=punctured,k=50000,n=100000,z=64,p=3456/53456,d1=3,d2=1:0.085938+5:0.875+"
+     "40:0.039063,dp=14"},
+    {"named:rcm-80", "LDGM, for rcm:rate=7.4,p0=0.8,amplitude=3,weights=3+3+1+8+6+4",
+     "ldgm:k=37000,n=37192,dv=2,z=32"},
+    {"named:rcm-95",
+     "LDGM, for rcm:rate=7.4,p0=0.95,amplitude=2,weights=2+1+2+1+2+2+2+2+2+2+2+2+2+2+2+1",
+     "ldgm:k=37000,n=37672,dv=3,z=32"},
 };
 
 const bxp_named_code *bxp_named_code_at(size_t index)
