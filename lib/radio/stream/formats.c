@@ -3,10 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/antennas.h"
 #include "core/error.h"
 #include "core/memory.h"
 
-enum { KEPT = 6, MOST_ANTENNAS = 8 };
+enum { KEPT = 6 };
 
 struct bxp_formats {
     bxp_pool pool;
@@ -99,9 +100,9 @@ static bxp_status settle_antennas(bxp_formats *formats, unsigned given, bxp_erro
     if (bxp_antennas_parse(text, &formats->transmit_antennas, &formats->receive_antennas, error) !=
         BXP_OK)
         return BXP_ERROR_INVALID;
-    if (given > MOST_ANTENNAS)
+    if (given > BXP_MAX_ANTENNAS)
         return bxp_fail(error, BXP_ERROR_LIMIT, "a receiver has at most %d antennas, not %u",
-                        MOST_ANTENNAS, given);
+                        BXP_MAX_ANTENNAS, given);
     if (given && text && given != formats->receive_antennas)
         return bxp_fail(error, BXP_ERROR_INVALID,
                         "the receiver has %u antennas, but its link is %s", given, text);
