@@ -67,25 +67,31 @@ inline const char *or_default(const std::string &text)
 constexpr int symbol_size = sizeof(bxp_cf32);
 constexpr int most_iterations = 100000, longest_frame = 1 << 20;
 
+// The strings that a link's settings share with a detector's.
+template <typename Settings> void set_detection(Settings &settings, const link_settings &link)
+{
+    settings.modulation = or_default(link.modulation);
+    settings.detector = or_default(link.detector);
+    settings.channel = or_default(link.channel);
+    settings.stbc = or_default(link.stbc);
+    settings.pilots = or_default(link.pilots);
+    settings.estimator = or_default(link.estimator);
+}
+
 // The result borrows the strings of `link`.
 inline bxp_link_settings to_c(const link_settings &link)
 {
     auto settings = defaults(bxp_link_defaults);
     settings.code = or_default(link.code);
-    settings.modulation = or_default(link.modulation);
     settings.interleaver = or_default(link.interleaver);
     settings.antennas = or_default(link.antennas);
-    settings.channel = or_default(link.channel);
-    settings.detector = or_default(link.detector);
     settings.decoder = or_default(link.decoder);
     settings.iterations = in_range("iterations", link.iterations, 1, most_iterations);
     settings.detector_period =
         in_range("detector_period", link.detector_period, 0, most_iterations);
     settings.detector_passes =
         in_range("detector_passes", link.detector_passes, 0, most_iterations);
-    settings.stbc = or_default(link.stbc);
-    settings.pilots = or_default(link.pilots);
-    settings.estimator = or_default(link.estimator);
+    set_detection(settings, link);
     return settings;
 }
 

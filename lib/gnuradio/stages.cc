@@ -282,12 +282,7 @@ handle<bxp_detector> create_detector(const link_settings &link, size_t max_vecto
     if (bxp_modulation_users(link.modulation.c_str()) > 1)
         throw std::invalid_argument(link.modulation + " needs the iterative receiver");
     auto settings = defaults(bxp_detector_defaults);
-    settings.modulation = or_default(link.modulation);
-    settings.detector = or_default(link.detector);
-    settings.channel = or_default(link.channel);
-    settings.stbc = or_default(link.stbc);
-    settings.pilots = or_default(link.pilots);
-    settings.estimator = or_default(link.estimator);
+    set_detection(settings, link);
     set_antennas(settings, link.antennas);
     settings.max_vectors = max_vectors;
     return create(bxp_detector_create, bxp_detector_destroy, &settings);

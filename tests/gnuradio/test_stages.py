@@ -169,7 +169,8 @@ def test_a_biased_source_crosses_where_a_uniform_one_would_not():
 
 @pytest.mark.parametrize("model, tells_channel, options", DETECTED)
 def test_the_demapper_runs_each_detector(model, tells_channel, options):
-    link, bits = boxplus.link(code="uncoded:k=768", interleaver="none", **options), random_bits(1536)
+    link = boxplus.link(code="uncoded:k=768", interleaver="none", **options)
+    bits = random_bits(2 * link.information_bits)
     demapper = boxplus.demapper(n0=1e-4, frame_length=link.vectors, **options)
     assert np.array_equal(over_channel(link, model, 1e-4, bits, demapper, tells_channel) < 0, bits)
 
