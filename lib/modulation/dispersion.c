@@ -5,9 +5,9 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "core/cf32.h"
 #include "core/error.h"
 #include "core/random.h"
-#include "modulation/arithmetic.h"
 
 #define TOLERANCE 1e-4F /* on the entries of a scaled code, which a file gives to a few digits */
 

@@ -6,11 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/cf32.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/spec.h"
 #include "core/text.h"
-#include "modulation/arithmetic.h"
 #include "modulation/dispersion.h"
 
 enum { MAX_FILE_BYTES = 1 << 20 };

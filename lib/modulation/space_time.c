@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/cf32.h"
 #include "core/error.h"
 #include "core/random.h"
-#include "modulation/arithmetic.h"
 
 enum { MAX_PILOTS = 1 << 16, MAX_PERIOD = 1 << 26 };
 

@@ -6,10 +6,10 @@
 
 #include <boxplus/channel.h>
 
+#include "core/cf32.h"
 #include "core/random.h"
 #include "detect/detector.h"
 #include "detect/space_time/estimator.h"
-#include "modulation/arithmetic.h"
 #include "support/testing.h"
 
 enum { VECTORS = 108, MOST_BITS = 16 * VECTORS };

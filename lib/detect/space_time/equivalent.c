@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "modulation/arithmetic.h"
+#include "core/cf32.h"
 
 void bxp_equivalent_init(bxp_equivalent *self, const bxp_modulator *modulator,
                          size_t receive_antennas, size_t max_blocks, bxp_pool *pool)

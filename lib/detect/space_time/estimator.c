@@ -3,7 +3,7 @@
 #include <complex.h>
 #include <math.h>
 
-#include "modulation/arithmetic.h"
+#include "core/cf32.h"
 
 enum { MOST = BXP_DISPERSION_LIMIT };
 
