@@ -61,6 +61,17 @@ def test_llrs_match_numpy(boxplus, tmp_path, detector, receive, reference):
     np.testing.assert_allclose(np.frombuffer(output, np.float32), expected.ravel(), atol=1e-3)
 
 
+def test_app_can_start_with_max_log(boxplus, tmp_path):
+    np.random.default_rng(1).normal(size=8 * COUNT).astype(np.float32).tofile(tmp_path / "prior")
+    np.random.default_rng(2).normal(size=4 * COUNT).astype(np.float32).tofile(tmp_path / "y")
+
+    def detect(detector, *options):
+        return boxplus("detect", "--mod", "16qam", "--antennas", "2x2", "--n0", N0, "-i", "y",
+                       "-o", "-", "--detector", detector, *options).stdout
+    assert detect("app:first=max-log") == detect("max-log") != detect("app")
+    assert detect("app:first=max-log", "--prior", "prior") == detect("app", "--prior", "prior")
+
+
 @pytest.mark.parametrize("code, detector", [
     ("mmse", "sic-mmse"), ("map", "k-best:32"), ("map", "map-lsd:32"), ("ml", "ml-lsd:128")])
 def test_feedback_decodes_what_one_pass_cannot(boxplus, code, detector):

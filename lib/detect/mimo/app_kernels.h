@@ -34,23 +34,28 @@ SIMD_INLINE vf32 descend(const bxp_mimo *mimo, const vf32 *factor, unsigned laye
 }
 
 /* Two orthogonal layers are summed one by one, and not pair by pair. */
-SIMD_INLINE mass walk_separable(tree_walk *walk, const vf32 *residual, vf32 above, bool exact)
+SIMD_INLINE mass walk_separable(tree_walk *walk, const vf32 *residual, vf32 above, unsigned labels,
+                                bool exact)
 {
     const bxp_mimo *mimo = walk->mimo;
     label_values costs[2];
-    mass totals[2];
+    mass totals[2] = {0};
+#pragma GCC unroll 2
     for (unsigned layer = 0; layer < 2; layer++) {
         const vf32 gain = walk->factor[bxp_mimo_entry(layer, layer)];
-        for (unsigned label = 0; label < mimo->labels; label++) {
+#pragma GCC unroll 4
+        for (unsigned label = 0; label < labels; label++) {
             const vf32 error = vf_fma(vf_splat(-mimo->amplitudes[0][label]), gain, residual[layer]);
             costs[layer][label] = error * error;
             const mass one = mass_of(costs[layer][label] + walk->priors[layer][label]);
             totals[layer] = label ? mass_join(totals[layer], one, exact) : one;
         }
     }
+#pragma GCC unroll 2
     for (unsigned layer = 0; layer < 2; layer++) {
         const mass other = {totals[!layer].cost + above, totals[!layer].count};
-        for (unsigned label = 0; label < mimo->labels; label++) {
+#pragma GCC unroll 4
+        for (unsigned label = 0; label < labels; label++) {
             mass *marginal = &walk->marginals[layer][label];
             const mass share = {other.cost + costs[layer][label], other.count};
             *marginal = mass_join(*marginal, share, exact);
@@ -66,8 +71,10 @@ static mass walk_max_log(tree_walk *walk, unsigned layer, const vf32 *residual, 
 SIMD_INLINE mass walk_tree(tree_walk *walk, unsigned layer, const vf32 *residual, vf32 above,
                            bool exact)
 {
+    if (layer == 1 && walk->separable && walk->mimo->labels == 4) /* 16-QAM, unrolled */
+        return walk_separable(walk, residual, above, 4, exact);
     if (layer == 1 && walk->separable)
-        return walk_separable(walk, residual, above, exact);
+        return walk_separable(walk, residual, above, walk->mimo->labels, exact);
     mass total = mass_of(vf_splat(IMPOSSIBLE));
     for (unsigned label = 0; label < walk->mimo->labels; label++) {
         vf32 rest[BXP_MIMO_MAX_AXES];
@@ -116,9 +123,8 @@ static vf32 walk_moments(const tree_walk *walk, unsigned layer, const vf32 *resi
 }
 
 static void detect_app(const bxp_mimo *mimo, const vf32 *factor, const vf32 *priors, vf32 *llrs,
-                       moment_sums *sums)
+                       moment_sums *sums, bool exact)
 {
-    const bool exact = mimo->method == BXP_MIMO_APP;
     const vf32 *z = factor + bxp_mimo_entry(0, mimo->axes);
     tree_walk walk;
     walk.mimo = mimo;

@@ -44,6 +44,7 @@ extern const bxp_mimo_kernels bxp_mimo_portable, bxp_mimo_avx2, bxp_mimo_avx512;
 struct bxp_mimo {
     bxp_mimo_model model;
     bxp_mimo_method method;
+    bool starts_roughly; /* APP takes the max-log shortcut in a pass without priors */
     const bxp_mimo_kernels *kernels;
 
     unsigned axes, layers, bits;                          /* of a vector */

@@ -57,7 +57,8 @@ static void run(bxp_mimo *mimo, const float *priors, float *extrinsic,
         else if (mimo->list_size)
             detect_from_list(mimo, first, known, llrs, sums);
         else
-            detect_app(mimo, factor, known, llrs, sums);
+            detect_app(mimo, factor, known, llrs, sums,
+                       mimo->method == BXP_MIMO_APP && (priors || !mimo->starts_roughly));
         for (size_t bit = 0; bit < bits; bit++)
             llrs[bit] = vf_clip(llrs[bit], BXP_LLR_LIMIT);
         store_fields(llrs, bits, lanes, extrinsic + first * bits);

@@ -87,6 +87,9 @@ static void choose_method(bxp_mimo *mimo, bxp_spec *spec)
     while (method < BXP_COUNT_OF(names) && strcmp(names[method], name) != 0)
         method++;
     mimo->method = (bxp_mimo_method)method;
+    if (method == BXP_MIMO_APP)
+        mimo->starts_roughly =
+            bxp_spec_choice(spec, "first", 0, (const char *const[]){"app", "max-log", NULL});
     if (method == BXP_COUNT_OF(names))
         bxp_spec_reject(spec, "it must be app, max-log, sic-mmse, ml-lsd, map-lsd, ext-lsd or "
                               "k-best");

@@ -144,6 +144,16 @@ static bxp_link_settings receiver_settings(const bxp_link_settings *settings)
     return link;
 }
 
+/* With two streams of 16-QAM, APP is half of the receiver's work. A strong frame needs one rough
+ * pass, and a weak one gets exact passes after it. */
+static const char *mode_detector(const bxp_air_mode *mode, const bxp_link_settings *settings)
+{
+    const bool has_usual_schedule = !settings->detector_passes && !settings->detector_period;
+    const bool is_costly =
+        strcmp(mode->mode.antennas, "2x2") == 0 && strcmp(mode->mode.modulation, "16qam") == 0;
+    return has_usual_schedule && is_costly ? "app:first=max-log" : NULL;
+}
+
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error)
 {
@@ -155,6 +165,8 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
     bxp_link_settings link = receiver_settings(settings);
     link.antennas = antennas;
     link.stbc = mode->mode.stbc;
+    if (!link.detector)
+        link.detector = mode_detector(mode, settings);
     link.code = is_short ? mode->short_code : mode->mode.code;
     link.modulation = is_short ? mode->short_modulation : mode->mode.modulation;
     bxp_payload_coder *coder = create(&link, is_short ? SHORT_CODEWORDS : 1, error);
