@@ -190,7 +190,7 @@ static void send_next(scene *self)
 static bxp_rx_stats fall_silent(scene *self)
 {
     send_clean(self, AUDIT_LEAST_BYTES, BXP_TX_END_OF_STREAM);
-    hear_noise(self, ROOM);
+    hear_noise(self, ROOM / 4); /* as long as any frame that may still be awaited */
     while (bxp_rx_wait(self->rx))
         read_events(self);
     bxp_rx_stats stats;
@@ -251,6 +251,7 @@ bool scene_run(const scene_settings *settings, uint64_t samples, uint64_t seed)
     self->settings = settings;
     set_up(self, seed);
     const long long first_heap = heap_in_use(self);
+    self->samples = 0;
     while ((double)self->samples < (1 - noise_share) * (double)samples)
         send_next(self);
     const bxp_rx_stats before = fall_silent(self);

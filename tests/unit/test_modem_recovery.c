@@ -10,16 +10,17 @@ static const char *const waveforms[] = {"single-carrier", "ofdm"};
 /* A long frame, and then six short ones. */
 static air_signal send(const char *waveform)
 {
-    bxp_tx_settings settings = air_tx_settings(NULL);
+    bxp_tx_settings settings = air_tx_settings("16qam-3/4");
     settings.waveform = waveform;
     bxp_error error;
     bxp_tx *tx = testing_created(bxp_tx_create(&settings, &error), &error);
-    uint8_t *bytes = air_bytes(AIR_FRAME_BYTES);
+    uint8_t *bytes = air_bytes(2 * AIR_FRAME_BYTES);
     air_signal signal = {0};
     for (int i = 0; i < 7; i++)
-        air_write(tx, bytes, i ? 20 : AIR_FRAME_BYTES,
+        air_write(tx, bytes, i ? 20 : 2 * AIR_FRAME_BYTES,
                   i < 6 ? BXP_TX_END_OF_MESSAGE : BXP_TX_END_OF_STREAM, &signal);
-    bxp_impairments_settings channel = air_channel(8);
+    bxp_impairments_settings channel = air_channel(14);
+    channel.carrier_offset = 0.0401;
     channel.waveform = waveform;
     air_impair(&signal, &channel);
     free(bytes);

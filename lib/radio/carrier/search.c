@@ -17,6 +17,7 @@ enum {
     CHUNKS = (FFT_SIZE - CHIRP) / BXP_DSP_CHUNK,
     FLOOR_CHUNKS = 3, /* a peak is judged against this many after its own */
     PEAK_WIDTH = 3,   /* samples */
+    MOST_SHARPENINGS = 4,
     MATCHED_TAPS = 4 * BXP_PULSE_REACH + 2,
 };
 
@@ -154,11 +155,13 @@ static bool confirm(bxp_search *search, const bxp_intake *intake, int64_t peak,
         .level = bxp_intake_level(intake, peak + MARGIN, PREAMBLE - 2 * MARGIN),
     };
     place_word(search, intake, found);
-    /* A peak that is a few samples out gives an offset beyond the reach of one sharpening. */
-    const double coarse_turn = found->turn;
-    sharpen(search, intake, found);
-    if (fabs(found->turn - coarse_turn) > 2.5 * turn_per_shift)
+    /* A peak that is a few samples out leaves the guess beyond the reach of one sharpening. */
+    for (int round = 0; round < MOST_SHARPENINGS; round++) {
+        const bxp_acquisition coarse = *found;
         sharpen(search, intake, found);
+        if (found->start == coarse.start && fabs(found->turn - coarse.turn) < 2.5 * turn_per_shift)
+            break;
+    }
     return matches(search, intake, found);
 }
 
