@@ -23,3 +23,4 @@ foreach(name specs matrix sigmf wav zeromq receiver)
   set_target_properties(fuzz_${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endforeach()
+target_link_options(fuzz_receiver PRIVATE LINKER:--wrap=bxp_code_create)

@@ -6,11 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "code/code.h"
 #include "core/memory.h"
 #include "radio/stream/payload.h"
 #include "support.h"
 
-enum { MOST_SAMPLES = 1 << 16, FILLING = 0xA5, CUSTOM = 0 };
+enum { MOST_SAMPLES = 1 << 16, MOST_CODES = 256, FILLING = 0xA5, CUSTOM = 0 };
 enum step { FRAME, END_BURST, OVERWRITE, SCALE, CUT, RAW, DELIVER, FINISH, STEPS };
 
 #define CUSTOM_CODE "ccsds:n=128"
@@ -23,6 +24,28 @@ typedef struct scene {
     size_t count;
 } scene;
 
+/* Drawing a mode's graph takes longer than all the rest, so the linker's --wrap puts this store of
+ * codes in the library's way. */
+bxp_code *__real_bxp_code_create(const char *spec, bxp_error *error);
+bxp_code *__wrap_bxp_code_create(const char *spec, bxp_error *error);
+
+bxp_code *__wrap_bxp_code_create(const char *spec, bxp_error *error)
+{
+    static struct {
+        char *spec;
+        bxp_code *code;
+    } drawn[MOST_CODES];
+    size_t at = 0;
+    while (drawn[at].spec && strcmp(drawn[at].spec, spec) != 0)
+        REQUIRE(++at < MOST_CODES);
+    if (!drawn[at].spec) {
+        drawn[at].spec = strdup(spec);
+        drawn[at].code = __real_bxp_code_create(spec, error);
+    }
+    REQUIRE(drawn[at].spec && drawn[at].code);
+    return bxp_code_retain(drawn[at].code);
+}
+
 static bxp_link_settings link_for(unsigned antennas, const char *code)
 {
     bxp_link_settings link;
@@ -33,7 +56,7 @@ static bxp_link_settings link_for(unsigned antennas, const char *code)
     return link;
 }
 
-/* The senders' coders last from input to input, since drawing their graphs is slow. */
+/* The senders' coders last from input to input. */
 static bxp_payload_coder *coder_for(unsigned antennas, unsigned choice)
 {
     static const char *const modes[] = {[CUSTOM] = NULL, "qpsk-1/2", "16qam-3/4"};

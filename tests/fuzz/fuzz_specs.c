@@ -13,7 +13,7 @@
 #include "sim/trial.h"
 #include "support.h"
 
-enum { MEMORY = 3 << 19, LONGEST_DRAWN = 1200, MOST_VECTORS = 1000, SAMPLES = 64 };
+enum { MEMORY = 4 << 20, LONGEST_DRAWN = 1200, MOST_VECTORS = 1000, SAMPLES = 64 };
 
 /* The next line, or NULL if it is empty. */
 static const char *next_line(char **text)
@@ -68,7 +68,8 @@ static void try_link(char *text)
     bxp_link_defaults(&settings, sizeof settings);
     const char **fields[] = {&settings.code,     &settings.modulation, &settings.antennas,
                              &settings.detector, &settings.decoder,    &settings.interleaver,
-                             &settings.channel, &settings.stbc, &settings.pilots, &settings.estimator};
+                             &settings.channel,  &settings.stbc,       &settings.pilots,
+                             &settings.estimator};
     for (size_t i = 0; i < BXP_COUNT_OF(fields); i++)
         *fields[i] = next_line(&text);
     if (!all_are_quick_to_build(settings.code) || (settings.stbc && strpbrk(settings.stbc, "./")))

@@ -16,7 +16,7 @@ CODES = [
     "layered-ldgm:k=99,r1=0.8,r2=0.6,r3=0.5,d01=3,d02=2,d12=5,d03=4,d13=2,d23=2",
     "ira-ldgm:k=100,r1=0.85,r2=0.588,d01=2:0.94+3:0.06,d02=3,d12=9", "wifi:n=648,rate=5/6",
     "dvbs2:n=16200,rate=8/9", "nr:bg=2,z=2", "nr:bg=1,k=50,rate=1/3", "ccsds:n=128",
-    "ccsds:k=1024,rate=4/5", "uncoded:k=8", "named:c1,k=300", "named:regular-qc,n=384",
+    "ccsds:k=1024,rate=4/5", "uncoded:k=8", "named:c1,n=600", "named:regular-qc,n=384",
 ]
 # code | modulation | antennas | detector | decoder | interleaver | channel | stbc | pilots |
 # estimator
@@ -26,7 +26,8 @@ LINKS = [
     "ldgm:k=20,n=40,dv=3|bpsk|||amin|none|bac:0.1,t=2", "uncoded:k=9|bpsk|||fast:bits=16||bec:p=0.2",
     "uncoded:k=24|qpsk|2x2|app||random|quasi-static", "uncoded:k=24|16qam|3x2|sic-mmse|||rayleigh",
     "uncoded:k=24|qpsk|4x4|k-best:4,clip=8", "uncoded:k=24|16qam|2x1|map-lsd:4,nodes=99",
-    "uncoded:k=24|8psk|2x3|ml-lsd:4", "uncoded:k=24|qpsk|2x2|ext-lsd:2",
+    "uncoded:k=24|8psk|2x3|ml-lsd:4|||rayleigh",
+    "uncoded:k=24|qpsk|2x2|ext-lsd:2",
     "uncoded:k=24|de-qpsk||coherent:overlap=4,engine=reference",
     "uncoded:k=24|de-bpsk||noncoherent:4,level=estimate|||unknown-phase:cfo=0.01",
     "uncoded:k=24|de-16qam||markov:phases=4,rings=2,doppler=0.01|||clarke:0.01,known=yes",

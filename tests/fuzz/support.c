@@ -62,7 +62,7 @@ const char *fuzz_as_file(fuzz_input input)
 static void exit_when_time_is_spent(void)
 {
     static unsigned long long inputs;
-    const char *limit = ++inputs % 64 ? NULL : getenv("BOXPLUS_FUZZ_SECONDS");
+    const char *limit = ++inputs % 8 ? NULL : getenv("BOXPLUS_FUZZ_SECONDS");
     const double spent = limit ? (double)clock() / CLOCKS_PER_SEC : 0;
     if (limit && spent >= strtod(limit, NULL)) {
         fprintf(stderr, "%llu inputs in %.0f s of CPU time\n", inputs, spent);
