@@ -33,7 +33,8 @@ status=0
 for target in "${targets[@]}"; do
     log=$build/$target.log
     if BOXPLUS_FUZZ_SECONDS=$seconds "$build/tests/fuzz/fuzz_$target" "$build/corpus/$target" \
-        -max_len="${longest_input[$target]}" -timeout=120 -entropic_scale_per_exec_time=1 \
+        -max_len="${longest_input[$target]}" -len_control=0 -timeout=120 \
+        -entropic_scale_per_exec_time=1 \
         -dict="$here/numbers.dict" -artifact_prefix="$build/$target-" >"$log" 2>&1; then
         echo "$target: $(tail -n 1 "$log"), $(grep -o 'cov: [0-9]*' "$log" | tail -n 1)"
     else
