@@ -169,7 +169,7 @@ const bench_case bench_modem[] = {
     {"rx-2x2",
      "the whole OFDM receiver in 2x2-16qam-1/2, on each antenna, 3 dB above its waterfall", "MS/s",
      measure_receiver,
-     &(const modem_settings){.mode = "2x2-16qam-1/2", .esn0_db = 11.3, .antennas = "2x2"}},
+     &(const modem_settings){.mode = "2x2-16qam-1/2", .esn0_db = 11.2, .antennas = "2x2"}},
     {"rx-4x4", "the same in 4x4-16qam-1/2", "MS/s", measure_receiver,
      &(const modem_settings){.mode = "4x4-16qam-1/2", .esn0_db = 12.3, .antennas = "4x4"}},
     {"rx-noise", "the whole receiver on noise alone", "MS/s", measure_receiver,
