@@ -182,7 +182,8 @@ def test_the_page_lists_every_single_carrier_mode(boxplus):
 def test_a_burst_reads_as_the_page_says(boxplus, tmp_path, number):
     name, (_, code), _ = MODES[number]
     ratio = 2 + number % 2
-    sent = np.random.default_rng(number).bytes(boxplus.json("code", "info", code)[0]["k"] // 8 + 300)
+    [info] = boxplus.json("code", "info", code)
+    sent = np.random.default_rng(number).bytes(info["k"] // 8 + 300)
     (tmp_path / "sent").write_bytes(sent)
     boxplus("tx", "-i", "sent", "-o", "air.cf32", "--mode", name, "--stream-id", 0x1234,
             "--samples-per-symbol", ratio, "--amplitude", 1)
