@@ -5,6 +5,7 @@
 
 #include <boxplus/modem.h>
 
+#include "clock.h"
 #include "code_file.h"
 #include "commands.h"
 #include "interrupt.h"
@@ -108,7 +109,7 @@ static int deliver_events(receiver *self)
 static int endure_silence(receiver *self)
 {
     if (bxp_source_info(self->ends.source)->kind != BXP_ENDPOINT_ENDLESS ||
-        !bxp_rx_awaits_end(self->rx) || transfer_now() - self->sample_time < END_PATIENCE)
+        !bxp_rx_awaits_end(self->rx) || clock_seconds() - self->sample_time < END_PATIENCE)
         return CLI_OK;
     bxp_rx_finish(self->rx);
     return deliver_events(self);
@@ -129,7 +130,7 @@ static int receive_samples(receiver *self, const bxp_cf32 *samples, size_t count
         count -= taken;
         status = deliver_events(self);
     }
-    self->sample_time = transfer_now();
+    self->sample_time = clock_seconds();
     return status;
 }
 
@@ -137,7 +138,7 @@ static int receive_samples(receiver *self, const bxp_cf32 *samples, size_t count
 static void take_tail(receiver *self)
 {
     bxp_chunk chunk = {.count = 1};
-    for (const double end = transfer_now() + TAIL_TIME; chunk.count && transfer_now() < end;)
+    for (const double end = clock_seconds() + TAIL_TIME; chunk.count && clock_seconds() < end;)
         if (bxp_source_read(self->ends.source, TAIL_PAUSE, &chunk, NULL) != BXP_OK)
             return;
 }
@@ -156,9 +157,9 @@ static bool take_stock(receiver *self)
     rx_report_progress(&self->report, &stats);
     if (stats.headers != self->headers) {
         self->headers = stats.headers;
-        self->header_time = transfer_now();
+        self->header_time = clock_seconds();
     }
-    if (transfer_now() - self->header_time <= self->timeout)
+    if (clock_seconds() - self->header_time <= self->timeout)
         return true;
     status_line_tell("no header came for %g seconds", self->timeout);
     return false;
@@ -167,7 +168,7 @@ static bool take_stock(receiver *self)
 static int receive_input(receiver *self)
 {
     int status = CLI_OK;
-    self->header_time = transfer_now();
+    self->header_time = clock_seconds();
     while (status == CLI_OK && !self->done) {
         bxp_chunk chunk;
         status = transfer_read(&self->ends, self->idle ? READ_TIMEOUT : 0, &chunk);

@@ -2,6 +2,7 @@
 
 #include <boxplus/modem.h>
 
+#include "clock.h"
 #include "code_file.h"
 #include "commands.h"
 #include "interrupt.h"
@@ -43,7 +44,7 @@ static int send_stream(sender *self, const uint8_t *bytes, size_t count)
         status = send_bytes(self, bytes, length, fills_frame ? BXP_TX_END_OF_MESSAGE : 0);
         self->frame_fill = fills_frame ? 0 : self->frame_fill + length;
         if (fills_frame || isinf(self->flush_time))
-            self->flush_time = transfer_now() + PATIENCE;
+            self->flush_time = clock_seconds() + PATIENCE;
         bytes += length;
         count -= length;
     }
@@ -65,7 +66,7 @@ static int send_input(sender *self)
     self->flush_time = INFINITY;
     for (;;) {
         bxp_chunk chunk;
-        int status = transfer_read(&self->ends, self->flush_time - transfer_now(), &chunk);
+        int status = transfer_read(&self->ends, self->flush_time - clock_seconds(), &chunk);
         if (status != CLI_OK) {
             /* No end mark, so that the receiver knows that the stream is incomplete. */
             send_mark(self, BXP_TX_FLUSH);
@@ -75,7 +76,7 @@ static int send_input(sender *self)
             return send_mark(self, BXP_TX_END_OF_STREAM);
         if (chunk.ends_message) {
             status = send_bytes(self, chunk.items, chunk.count, BXP_TX_END_OF_MESSAGE);
-            self->flush_time = transfer_now();
+            self->flush_time = clock_seconds();
         } else {
             status = chunk.count ? send_stream(self, chunk.items, chunk.count)
                                  : send_mark(self, BXP_TX_FLUSH);

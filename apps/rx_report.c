@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "clock.h"
 #include "status_line.h"
 #include "transfer.h"
 
@@ -38,7 +39,7 @@ void rx_report_start(rx_report *self, bool quiet, const char *output)
     const bool shares_terminal = strcmp(output, "-") == 0 && isatty(STDOUT_FILENO);
     *self = (rx_report){.quiet = quiet,
                         .shows_progress = !quiet && isatty(STDERR_FILENO) && !shares_terminal,
-                        .start_time = transfer_now(),
+                        .start_time = clock_seconds(),
                         .start_cpu_time = cpu_time(),
                         .lost_ranges = json_array()};
     self->next_update = self->start_time + UPDATE_PERIOD;
@@ -119,7 +120,7 @@ static void summarise(const rx_report *self, const bxp_rx_stats *stats, char *te
 
 void rx_report_progress(rx_report *self, const bxp_rx_stats *stats)
 {
-    const double now = transfer_now();
+    const double now = clock_seconds();
     if (now < self->next_update)
         return;
     self->next_update = now + UPDATE_PERIOD;
@@ -187,7 +188,7 @@ static json_t *describe(rx_report *self, const bxp_rx_stats *stats)
     json_object_set_new(object, "clock_ppm", cli_json_number(stats->clock_ppm));
     json_object_set_new(object, "lost_ranges", self->lost_ranges);
     json_object_set_new(object, "omitted_ranges", json_integer((json_int_t)self->omitted_ranges));
-    json_object_set_new(object, "seconds", json_real(transfer_now() - self->start_time));
+    json_object_set_new(object, "seconds", json_real(clock_seconds() - self->start_time));
     json_object_set_new(object, "cpu_seconds", json_real(cpu_time() - self->start_cpu_time));
     json_object_set_new(object, "samples_per_second",
                         json_real(samples_per_cpu_second(self, stats)));

@@ -269,10 +269,3 @@ void transfer_release(transfer *self)
     bxp_sink_destroy(self->sink);
     bxp_source_destroy(self->source);
 }
-
-double transfer_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}

@@ -42,7 +42,4 @@ int transfer_write_stats(transfer *self, json_t *stats, int status);
 
 void transfer_release(transfer *self);
 
-/* Seconds on a steady clock. */
-double transfer_now(void);
-
 #endif

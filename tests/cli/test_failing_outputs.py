@@ -9,7 +9,8 @@ from conftest import Program
 
 CODE = "--code ccsds:n=128"
 # Each reads the file `in`, which holds zeros.
-FILTERS = ["tx", "channel --esn0 9 --format cf32", f"encode {CODE}", f"decode {CODE}", "detect --n0 1"]
+FILTERS = ["tx", "channel --esn0 9 --format cf32", f"encode {CODE}", f"decode {CODE}",
+           "detect --n0 1"]
 WRITERS = [f"{command} -i in" for command in FILTERS] + ["rx -i iq.cf32", "code export ccsds:n=128"]
 SIM = f"sim {CODE} --ebn0 1 --frames 1"
 PRINTERS = [SIM, SIM + " --json", SIM + " --csv", "modes", "code list", "code info ccsds:n=128",

@@ -169,3 +169,10 @@ def test_ranks_carry_on_from_a_checkpoint(boxplus, mpirun):
 def test_a_fault_on_any_rank_is_told_once(mpirun, first, second, words):
     points, messages = results(mpirun(ENDLESS + first, ENDLESS + second), status=2)
     assert not points and messages.count(words) == 1
+
+
+@pytest.mark.usefixtures("mpirun")
+def test_the_launcher_of_another_mpi_is_refused(boxplus):
+    """Each rank would otherwise take itself for the only one."""
+    foreign = {**LOCAL, "OMPI_COMM_WORLD_SIZE": "2", "PMIX_RANK": "0"}
+    assert "not of the MPI" in boxplus(*ENDLESS, env=foreign, status=1).stderr

@@ -23,7 +23,8 @@ CODES = [
 LINKS = [
     "ccsds:n=128|256qam|1x2|max-log|min-sum:scale=0.8,offset=0.5|systematic|block:4",
     "nr:bg=2,z=2|8psk||app|exact:schedule=flooding|degree|rayleigh",
-    "ldgm:k=20,n=40,dv=3|bpsk|||amin|none|bac:0.1,t=2", "uncoded:k=9|bpsk|||fast:bits=16||bec:p=0.2",
+    "ldgm:k=20,n=40,dv=3|bpsk|||amin|none|bac:0.1,t=2",
+    "uncoded:k=9|bpsk|||fast:bits=16||bec:p=0.2",
     "uncoded:k=24|qpsk|2x2|app||random|quasi-static", "uncoded:k=24|16qam|3x2|sic-mmse|||rayleigh",
     "uncoded:k=24|qpsk|4x4|k-best:4,clip=8", "uncoded:k=24|16qam|2x1|map-lsd:4,nodes=99",
     "uncoded:k=24|8psk|2x3|ml-lsd:4|||rayleigh",
@@ -79,7 +80,8 @@ def wav(signature, tag, width, extra=b"", before=b""):
 
 
 def zeromq():
-    symbol, numbers = b"\x02\x00\x01k", b"\x03" + bytes(4) + b"\x04" + bytes(8) + b"\x05" + bytes(16)
+    symbol = b"\x02\x00\x01k"
+    numbers = b"\x03" + bytes(4) + b"\x04" + bytes(8) + b"\x05" + bytes(16)
     vector = b"\x0a\x00\x00\x00\x00\x02\x01\x00hi"
     return [b"\x07\x06" + vector,
             b"\x07\x09\x07" + symbol + b"\x0c\x00\x00\x00\x03" + numbers + b"\x06" + vector,
