@@ -13,8 +13,6 @@
 
 #include "output_file.h"
 
-extern char **environ;
-
 enum { PANEL_WIDTH = 520, MARGIN_WIDTH = 200, HEIGHT = 520, TITLE_BYTES = 84 };
 
 static int spawn_gnuplot(FILE *script, FILE *picture, pid_t *child)

@@ -22,8 +22,8 @@ typedef struct chart {
 } chart;
 
 /* Each gives the exit status. Release the chart either way. */
-int chart_find_curves(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble, size_t points);
-int chart_find_steps(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble, size_t most);
+int chart_find_curves(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble, size_t count);
+int chart_find_steps(chart *c, bxp_exit *analysis, const bxp_ensemble *ensemble, size_t count);
 void chart_release(chart *c);
 
 /* For an analysis that knows of no detector. */
