@@ -81,7 +81,7 @@ ROWS = [
     Row("C5.2", "QPSK, ISI (1,1), `isi-1-1`", "Eb/N0 at BER 1e-3", 1.4, 0.3,
         functools.partial(crossing, MATCHED_ISI)),
     gap("C5.3", "QPSK, ISI (1,2,3,2,1), the code for AWGN",
-        Curve(f"--code {AWGN_CODE} {LONG_ISI}", 5.5, 64),
-        ("`isi-1-2-3-2-1`", Curve(f"--code named:isi-1-2-3-2-1 {LONG_ISI}", 4.2, 64)), 1.2),
+        Curve(f"--code {AWGN_CODE} {LONG_ISI}", 6.2, 64),
+        ("`isi-1-2-3-2-1`", Curve(f"--code named:isi-1-2-3-2-1 {LONG_ISI}", 4.1, 64)), 1.2),
     *targets_coded.ROWS,
 ]

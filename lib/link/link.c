@@ -87,11 +87,21 @@ static uint64_t fingerprint(const bxp_link *link, bxp_interleaver interleaver)
     return bxp_hash(bxp_hash(codes, link->modulator->fingerprint), interleaver);
 }
 
+/* Taps join neighbouring symbols, whose bits in a quasi-cyclic code would all have one degree. */
+static const char *interleaver_name(const bxp_link *link)
+{
+    const char *given = link->settings.interleaver;
+    bxp_channel_traits traits;
+    if ((given && *given) || bxp_channel_traits_parse(link->settings.channel, &traits, NULL))
+        return given;
+    return traits.memory == BXP_MEMORY_ISI ? "random" : NULL;
+}
+
 static bool init_order(bxp_link *link, bxp_error *error)
 {
     const bxp_code *code = link->code;
     bxp_interleaver interleaver;
-    if (bxp_interleaver_choose(link->settings.interleaver, code, link->modulator, &interleaver,
+    if (bxp_interleaver_choose(interleaver_name(link), code, link->modulator, &interleaver,
                                error) != BXP_OK)
         return false;
     link->fingerprint = fingerprint(link, interleaver);

@@ -64,6 +64,12 @@ def test_a_matched_code_beats_the_default_in_simulation(boxplus):
     assert boxplus.json(*run, "--code=scldgm:k=4096,rate=1/2")[0]["frame_errors"] == 20
 
 
+def test_a_quasi_cyclic_design_works_under_intersymbol_interference(boxplus):
+    [point] = boxplus.json("sim", "--code=named:isi-1-2-3-2-1", "--channel=isi:1+2+3+2+1",
+                           "--ebn0=4.6", "--frames=2", "--threads=1")
+    assert point["bit_errors"] == 0
+
+
 def test_the_walk_suits_a_code_to_few_iterations(boxplus):
     link = ["--iterations=20", "--decoder=exact:schedule=flooding", "--ber=1e-4", *QUICK]
     [design] = boxplus.json("design", "optimize", *link, "-n", 4096)
