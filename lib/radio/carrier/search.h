@@ -6,9 +6,9 @@
 #ifndef BOXPLUS_RADIO_SEARCH_H
 #define BOXPLUS_RADIO_SEARCH_H
 
-#include "radio/carrier/intake.h"
 #include "radio/carrier/pulse.h"
 #include "radio/dsp/fft.h"
+#include "radio/intake.h"
 
 enum {
     BXP_SEARCH_HOP = 576,         /* positions that one scan covers */

@@ -2,8 +2,8 @@
 #ifndef BOXPLUS_RADIO_OFDM_INPUT_H
 #define BOXPLUS_RADIO_OFDM_INPUT_H
 
-#include "radio/carrier/intake.h"
 #include "radio/dsp/fft.h"
+#include "radio/intake.h"
 #include "radio/ofdm/layout.h"
 
 /* Where a frame lies, and how to read it. */

@@ -1,4 +1,4 @@
-#include "radio/carrier/intake.h"
+#include "radio/intake.h"
 
 #include <float.h>
 #include <liquid/liquid.h>
