@@ -15,7 +15,7 @@ BOTTOM = 1e-6  # of the BER axis, where a point without errors is marked
 class Curve(NamedTuple):
     title: str
     options: str
-    published: tuple[float, float] | None  # Eb/N0 and BER
+    published: tuple[float, float]  # Eb/N0 and BER
 
 
 def boxplus(command: str) -> str:
@@ -41,9 +41,8 @@ def draw(name: str, title: str, span: str, curves: list[Curve], extra: str = "")
         plots += [f"$c{index} using 1:($2 > 0 ? $2 : NaN):3:4 with yerrorlines {style} "
                   f"pointtype 7 pointsize 0.5 title '{curve.title}'",
                   f"$c{index} using 1:($2 > 0 ? NaN : {1.3 * BOTTOM}) {style} pointtype 10 notitle"]
-        if curve.published:
-            script.append(f"set label at {curve.published[0]},{curve.published[1]} point "
-                          f"pointtype 3 pointsize 1.5 linewidth 2 {style} front")
+        script.append(f"set label at {curve.published[0]},{curve.published[1]} point "
+                      f"pointtype 3 pointsize 1.5 linewidth 2 {style} front")
     plots += ["keyentry with points pointtype 3 linecolor 'black' title 'published'",
               "keyentry with points pointtype 10 linecolor 'black' title 'no errors'"]
     picture = subprocess.run(["gnuplot", "--default-settings"], stdout=subprocess.PIPE, check=True,
@@ -75,9 +74,7 @@ def beyond() -> None:
     limit = ("set arrow from 6.66, graph 0 to 6.66, graph 1 nohead dashtype 2; "
              "set label 'limit' at 6.68, graph 0.5")
     draw("beyond_4x1", "4x1 QPSK, rate 1/2, n = 100000, 400 iterations", "6.5:8.4", [
-        Curve("named:4x1-matched", f"--code named:4x1-matched {link} --ebn0 7:0.1:7.3", None),
-        Curve("named:4x1-ldpc",
-              f"--code named:4x1-ldpc,z=64 --interleaver degree {link} --ebn0 7.6:0.2:8.2",
+        Curve("named:4x1-matched", f"--code named:4x1-matched {link} --ebn0 7:0.1:7.4",
               (7.9, 1e-4))], limit)
 
 
