@@ -24,8 +24,10 @@ matching '(\.sh|^run|^\.ci/run)$' | xargs -r shellcheck || status=1
 matching '\.py$' | xargs -r /usr/bin/python3 -m flake8 || status=1
 matching '\.py$' | { grep -v '^tests/' || true; } |
     xargs -r /usr/bin/python3 -m mypy --cache-dir "$build/mypy" --scripts-are-modules || status=1
+# The analyser's default budget of paths for each function would take five times as long.
 matching '\.(c|cc)$' | compiled |
     xargs -r -P "$(nproc)" -n 4 clang-tidy -p "$build" --quiet \
+        --extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=20000} \
         --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-ignored-optimization-argument \
         2> >(grep -Ev '^[0-9]+ warnings? generated' >&2) || status=1
 ((status)) || echo "lint: ${#files[@]} files, no findings"

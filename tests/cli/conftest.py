@@ -46,3 +46,13 @@ def outside_data():
     if not folder.is_dir():
         pytest.skip("the outside test data is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def built_with_zeromq():
+    result = subprocess.run([Program.path, "rx", "-i", "zmq+push://127.0.0.1:1", "-o", "-"],
+                            capture_output=True, text=True)
+    assert result.returncode == 2
+    if "no ZeroMQ support" in result.stderr:
+        pytest.skip("built without ZeroMQ")
+    assert "zmq+pull" in result.stderr

@@ -135,7 +135,7 @@ def test_a_robust_design_beats_the_published_matched_one_under_mismatch(boxplus)
 
 
 @pytest.mark.parametrize("command, cause", [
-    (f"threshold {REGULAR} --method guess", "de, ga, ga2 or exit"),
+    (f"threshold {REGULAR} --method guess", "de, ga, ga2, exit or joint"),
     (f"threshold {REGULAR} --method ga --snr-mismatch 1", "ga2"),
     (f"threshold {REGULAR} --method ga2 --decoder min-sum", "sum-product"),
     (f"threshold {REGULAR} --decoder amin", "amin"),

@@ -1,5 +1,6 @@
 """Code specs, `code list`, `code info` and `encode`."""
 import subprocess
+import re
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_every_listed_code_builds(boxplus):
     assert len(listed) > 20
     for entry in listed:
         assert entry["spec"] in table and entry["description"] in table
-        is_long_ldpc = entry["spec"].startswith("named:") and " n = " in entry["description"]
+        is_long_ldpc = re.fullmatch(r"named:(.*-ldpc|c\d)", entry["spec"])
         found = info(boxplus, entry["spec"] + (",n=6000" if is_long_ldpc else ""))
         assert 0 < found["k"] < found["n"] or entry["spec"].startswith("uncoded:")
 

@@ -33,6 +33,7 @@ def test_a_frame_comes_out_while_the_input_stays_open(boxplus):
         assert rx.finish() == data[1020:]
 
 
+@pytest.mark.usefixtures("built_with_zeromq")
 @pytest.mark.parametrize("options, hurries", [("", True), ("?live=no", False)])
 def test_a_subscriber_that_is_held_up_cuts_iterations_and_says_so(boxplus, options, hurries):
     """While nobody reads its output, rx's ring fills. The publisher's queues are too small for the

@@ -61,7 +61,7 @@ def test_detector_passes_are_capped(boxplus):
 
 
 @pytest.mark.parametrize("options, message", [
-    ("--mod de-64qam", "de-16qam, not 'de-64qam'"),
+    ("--mod de-64qam", "de-8psk, de-16qam"),
     ("--mod de-qpsk --antennas 2x2", "1 transmit antenna, not 2"),
     ("--mod de-qpsk --antennas 1x2 --channel clarke:0.01", "1x1 antennas, not 1x2"),
     ("--mod de-qpsk --detector app", "one of coherent, noncoherent"),

@@ -12,7 +12,7 @@ PIPES = ("-i", "-", "-o", "-")
     ("rx --quiet=yes", "no value may follow --quiet"),
     ("channel --esn0 loud", "--esn0 must be a number, not 'loud'"),
     ("tx -i - -o zmq+push://tcp://127.0.0.1:5555", "the form is zmq+push://HOST:PORT"),
-    ("tx -i - -o - --antennas 2x2 --pilots 20", "have their own pilots"),
+    ("tx -i - -o - --antennas 2x2 --pilots 20", "the modem brings its own"),
     ("tx -i - -o - --mod idma-bpsk:users=2", "one user, not 2"),
     ("help bogus", "unknown command 'bogus'"),
 ])

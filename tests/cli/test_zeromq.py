@@ -3,29 +3,19 @@ import contextlib
 import ctypes
 import signal
 import struct
-import subprocess
 import time
 
 import numpy as np
 import pytest
 
-from conftest import BUILD, Program
+from conftest import BUILD
 from endpoints import (PATIENCE, SANITIZED, free_port, payload, read_exactly, read_stats, running,
                        transmit, wait_for)
 
 zmq = pytest.importorskip("zmq")
 PATTERNS = [("push", "pull"), ("pub", "sub"), ("rep", "req")]
 DATA = payload(4000)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def built_with_zeromq():
-    result = subprocess.run([Program.path, "rx", "-i", "zmq+push://127.0.0.1:1", "-o", "-"],
-                            capture_output=True, text=True)
-    assert result.returncode == 2
-    if "no ZeroMQ support" in result.stderr:
-        pytest.skip("built without ZeroMQ")
-    assert "zmq+pull" in result.stderr
+pytestmark = pytest.mark.usefixtures("built_with_zeromq")
 
 
 @pytest.fixture
@@ -208,8 +198,9 @@ def test_either_end_may_start_first_or_restart(boxplus, sink, source):
 def test_a_slow_receiver_holds_the_sender_back(boxplus, tmp_path, sink, source):
     port, data = free_port(), payload(300000)  # far more IQ than every queue holds
     (tmp_path / "in.bin").write_bytes(data)
+    no_ring = "?live=no" if source == "sub" else ""
     with (running(boxplus, "tx", "-i", "in.bin", "-o", f"zmq+{sink}://:{port}") as tx,
-          running(boxplus, "rx", "-i", f"zmq+{source}://:{port}", "-o", "-") as rx):
+          running(boxplus, "rx", "-i", f"zmq+{source}://:{port}{no_ring}", "-o", "-") as rx):
         start = read_exactly(rx.stdout, 1)
         time.sleep(0.5)
         assert tx.process.poll() is None

@@ -179,12 +179,6 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
 
 bxp_payload_coder *bxp_payload_coder_for_link(const bxp_link_settings *settings, bxp_error *error)
 {
-    if (settings->pilots) {
-        bxp_fail(error, BXP_ERROR_INVALID,
-                 "the modem's waveforms have their own pilots: leave out the link's '%.60s'",
-                 settings->pilots);
-        return NULL;
-    }
     bxp_payload_coder *coder = create(settings, 0, error);
     if (coder) {
         coder->format = BXP_FORMAT_CUSTOM |
