@@ -45,6 +45,31 @@ void rx_report_start(rx_report *self, bool quiet, const char *output)
     self->next_update = self->start_time + UPDATE_PERIOD;
 }
 
+static json_int_t number_in(const json_t *range, const char *key)
+{
+    return json_integer_value(json_object_get(range, key));
+}
+
+/* A long loss is named in pieces as time passes, but is one range however fast rx ran. */
+static void record_loss(rx_report *self, json_int_t first, json_int_t last)
+{
+    const size_t ranges = json_array_size(self->lost_ranges);
+    json_t *previous = ranges ? json_array_get(self->lost_ranges, ranges - 1) : NULL;
+    json_t *reason = cli_json_text(self->loss.reason);
+    if (previous && number_in(previous, "stream") == (json_int_t)self->stream &&
+        number_in(previous, "last") == first - 1 &&
+        json_equal(json_object_get(previous, "reason"), reason))
+        json_object_set_new(previous, "last", json_integer(last));
+    else if (ranges == MOST_RANGES)
+        self->omitted_ranges++;
+    else
+        json_array_append_new(self->lost_ranges,
+                              json_pack("{s:I, s:I, s:I, s:I, s:O}", "stream",
+                                        (json_int_t)self->stream, "first", first, "last", last,
+                                        "after_byte", (json_int_t)self->bytes, "reason", reason));
+    json_decref(reason);
+}
+
 static void name_loss(rx_report *self)
 {
     const uint64_t first = self->loss.first, count = self->loss.count;
@@ -57,15 +82,7 @@ static void name_loss(rx_report *self)
         snprintf(frames, sizeof frames, "frames %" PRIu64 "-%" PRIu64, first, first + count - 1);
     status_line_tell("lost %s, after byte %" PRIu64 ": %s", frames, self->bytes, self->loss.reason);
     self->loss.count = 0;
-    if (json_array_size(self->lost_ranges) == MOST_RANGES) {
-        self->omitted_ranges++;
-        return;
-    }
-    json_array_append_new(
-        self->lost_ranges,
-        json_pack("{s:I, s:I, s:I, s:I, s:o}", "stream", (json_int_t)self->stream, "first",
-                  (json_int_t)first, "last", (json_int_t)(first + count - 1), "after_byte",
-                  (json_int_t)self->bytes, "reason", cli_json_text(self->loss.reason)));
+    record_loss(self, (json_int_t)first, (json_int_t)(first + count - 1));
 }
 
 void rx_report_event(rx_report *self, const bxp_rx_event *event)

@@ -1,6 +1,6 @@
 """Code specs, `code list`, `code info` and `encode`."""
-import subprocess
 import re
+import subprocess
 
 import numpy as np
 import pytest
