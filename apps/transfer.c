@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <malloc.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "interrupt.h"

@@ -26,6 +26,7 @@ static void check_parity(const bxp_code *code, const uint8_t *sent, uint8_t *wor
 /* Whatever is accepted must encode to a word that meets its checks, and decode. */
 static void use(const bxp_code *code)
 {
+    const bool is_whole = code->punctured_count == 0; /* else some of its word is not seen */
     bxp_decoder_settings settings;
     bxp_decoder_defaults(&settings, sizeof settings);
     settings.iterations = settings.batch = 1;
@@ -39,11 +40,12 @@ static void use(const bxp_code *code)
         for (size_t i = 0; i < code->k; i++)
             bits[i] = i % 3 != 1;
         bxp_encoder_encode(encoder, bits, sent);
-        check_parity(code, sent, word);
+        if (is_whole)
+            check_parity(code, sent, word);
         for (size_t i = 0; i < code->n; i++)
             llrs[i] = sent[i] ? -4 : 4;
         bxp_decoder_decode(decoder, llrs, 1, bits, NULL);
-        for (size_t i = 0; i < code->k; i++)
+        for (size_t i = 0; is_whole && i < code->k; i++)
             REQUIRE(bits[i] == (i % 3 != 1));
     }
     free(llrs);

@@ -47,6 +47,7 @@ HAMMING = ("7 3\n3 4\n1 1 2 1 2 2 3\n4 4 4\n1\n2\n1 2\n3\n1 3\n2 3\n1 2 3\n"
            "1 3 5 7\n2 3 6 7\n4 5 6 7\n")
 PADDED = "# padded\r\n3 2\r\n2 2\r\n1 2 1\r\n2 2\r\n1 0\r\n1 2\r\n2 0\r\n1 2\r\n2 3\r\n"
 QUASI_CYCLIC = "4 2 5\n\n0 1 -1 3\n2 -1 0 4\n"
+PUNCTURED = "4 2 5\n\n0 1 4 23\n2 -1 0 4\n1 1 0 1"
 DISPERSION = "A1\n1 0\n0 1\nB1\n1, 0\n0, -1\nA\n0 0.6-0.8j # note\n-1/2 j\n"
 
 METADATA = json.dumps({
@@ -104,7 +105,7 @@ def receiver():
 
 SEEDS = {
     "specs": numbered(CODES, [link.replace("|", "\n") for link in LINKS], TAPS, ENDPOINTS),
-    "matrix": numbered([HAMMING, QUASI_CYCLIC, QUASI_CYCLIC.encode("utf-16")], [PADDED],
+    "matrix": numbered([HAMMING, QUASI_CYCLIC, PUNCTURED, QUASI_CYCLIC.encode("utf-16")], [PADDED],
                        [HAMMING], [DISPERSION]),
     "sigmf": numbered([METADATA, METADATA.encode("utf-16"), METADATA.encode("utf-32")],
                       [archive(tarfile.USTAR_FORMAT, "a"), archive(tarfile.PAX_FORMAT, "é"),
