@@ -26,7 +26,7 @@ static void check_parity(const bxp_code *code, const uint8_t *sent, uint8_t *wor
 /* Whatever is accepted must encode to a word that meets its checks, and decode. */
 static void use(const bxp_code *code)
 {
-    const bool is_whole = code->punctured_count == 0; /* else some of its word is not seen */
+    const bool is_whole = code->n == code->graph.variables; /* else some bits are not sent */
     bxp_decoder_settings settings;
     bxp_decoder_defaults(&settings, sizeof settings);
     settings.iterations = settings.batch = 1;
