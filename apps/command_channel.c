@@ -186,11 +186,11 @@ int command_channel(int argc, char **argv)
          .large_count = &settings->seed},
         {0},
     };
-    const cli_usage usage = {"channel -i IQ -o IQ --esn0 DB [options]",
-                             "Passes IQ through echoes, clock and carrier offsets, phase noise, fading, noise, gain and\n"
-        "a DC offset, in that order. For OFDM, Es/N0 is that of a subcarrier, and the symbol rate\n"
-        "is the subcarrier spacing.",
-                             options, NULL};
+    const char *description =
+        "Passes IQ through echoes, clock and carrier offsets, phase noise, fading, noise, gain\n"
+        "and a DC offset, in that order. For OFDM, Es/N0 is that of a subcarrier, and the symbol\n"
+        "rate is the subcarrier spacing.";
+    const cli_usage usage = {"channel -i IQ -o IQ --esn0 DB [options]", description, options, NULL};
     cli_parse(&usage, argc, argv);
 
     settings->delay = delay;
