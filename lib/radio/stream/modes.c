@@ -26,7 +26,7 @@
 #define PROFILE(z, p, d2, dp) ",z=" #z ",p=" #p ",d1=3,d2=" #d2 ",dp=" #dp
 #define MIMO_MODE(antennas, modulation, k, rate, profile, bits, esn0_db)                           \
     {                                                                                              \
-        antennas "-" modulation "-" rate, modulation, CODE(k, rate) profile, antennas, bits,       \
+        antennas "-" modulation "-" rate, modulation, CODE(k, rate profile), antennas, bits,       \
             esn0_db, NULL                                                                          \
     }
 
