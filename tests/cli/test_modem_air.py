@@ -1,5 +1,6 @@
 """The modem across a channel written in numpy, which shares no code with it."""
 import json
+import pathlib
 
 import numpy as np
 import pytest
@@ -67,3 +68,10 @@ def test_modes_form_a_ladder(boxplus):
     for mode in modes:
         assert mode["name"] in table
         assert mode["esn0_db"] > 10 * np.log10(2**mode["bits_per_symbol"] - 1)  # Shannon's limit
+
+
+def test_a_preamble_is_placed_right_when_a_loud_sweep_makes_a_false_peak_beside_it(boxplus):
+    """The recording is the start of one frame, from the soak."""
+    recording = pathlib.Path(__file__).with_name("after_a_sweep.cf32")
+    report = boxplus("rx", "-i", recording, "-o", "out", "--stats", "-", status=3).stdout
+    assert json.loads(report)["headers"] == 1

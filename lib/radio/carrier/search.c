@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "radio/carrier/layout.h"
@@ -147,8 +148,8 @@ static bool matches(bxp_search *search, const bxp_intake *intake, bxp_acquisitio
     return true;
 }
 
-static bool confirm(bxp_search *search, const bxp_intake *intake, int64_t peak,
-                    bxp_acquisition *found)
+static bool confirm_from(bxp_search *search, const bxp_intake *intake, int64_t peak,
+                         bxp_acquisition *found)
 {
     *found = (bxp_acquisition){
         .start = peak,
@@ -165,11 +166,30 @@ static bool confirm(bxp_search *search, const bxp_intake *intake, int64_t peak,
     return matches(search, intake, found);
 }
 
+static int64_t peak_of(int64_t start, double turn)
+{
+    const long shift = lrint(turn / turn_per_shift);
+    return start - BXP_MAX(-MAX_SHIFT, BXP_MIN(shift, MAX_SHIFT));
+}
+
+/* From a false peak the word is placed at random, and sharpening then fits the chirp alone, with
+ * a wrong start and offset that cancel. That fit does show where the true peak is. */
+static bool confirm(bxp_search *search, const bxp_intake *intake, int64_t peak,
+                    bxp_acquisition *found)
+{
+    if (!confirm_from(search, intake, peak, found))
+        return false;
+    const int64_t true_peak = peak_of(found->start, found->turn);
+    bxp_acquisition again;
+    if (llabs(true_peak - peak) > 1 && confirm_from(search, intake, true_peak, &again))
+        *found = again;
+    return true;
+}
+
 bool bxp_search_check(bxp_search *search, const bxp_intake *intake, int64_t start, double turn,
                       bxp_acquisition *found)
 {
-    const long shift = lrint(turn / turn_per_shift);
-    return confirm(search, intake, start - BXP_MAX(-MAX_SHIFT, BXP_MIN(shift, MAX_SHIFT)), found);
+    return confirm(search, intake, peak_of(start, turn), found);
 }
 
 /* Tries the chunk's highest peak, then the highest after that, and so on: the first may be only
