@@ -21,6 +21,8 @@ ITPP_WIFI = "peer_itpp_ldpc {wifi} 2 25"
 ITPP_SOFT_4X4 = "peer_itpp_mimo log-map 4 9"
 FLEXFRAMESYNC = "peer_liquid_flexframe"
 RECEIVE = "{python} {bench}/flowgraph.py"
+# As docs/zeromq.md advises, or the stock sender's page faults would set the pace.
+KEEP_HEAP = "env MALLOC_TRIM_THRESHOLD_=67108864 MALLOC_MMAP_THRESHOLD_=4194304"
 
 COMPARISONS = [
     Comparison("decode-wifi", "IT++, 802.11n", ITPP_WIFI, 700),
@@ -37,7 +39,8 @@ COMPARISONS = [
     Comparison("rx-2x2", "GNU Radio ofdm_rx", "{python} {bench}/peer_gnuradio_ofdm.py", 5),
     Comparison("tx-default", "liquid-dsp flexframesync", FLEXFRAMESYNC, 10),
     Comparison("rx-flowgraph", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} flowgraph"),
-    Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8, f"{RECEIVE} zeromq"),
+    Comparison("rx-zeromq", "boxplus rx, file", f"{RECEIVE} file", 0.8,
+               f"{KEEP_HEAP} {RECEIVE} zeromq"),
     *(Comparison(f"trellis-{kind}", "scalar reference", f"boxplus bench scalar-{kind} --json", 6)
       for kind in ("coherent", "markov", "equaliser")),
     Comparison("rcm-check", "scalar reference", "boxplus bench scalar-rcm --json", 4),

@@ -9,7 +9,8 @@
 #include "io/zeromq/peer.h"
 
 enum {
-    QUEUED_MESSAGES = 32,    /* past these the sender is held back */
+    QUEUED_MESSAGES = 8,     /* past these the sender is held back; few, to stay in the cache */
+    QUEUED_PUBLISHED = 32,   /* a publisher drops instead, so it gets more slack */
     REQUEST_BYTES = 1 << 18, /* asked for at a time */
     HEADER_ALLOWANCE = 1 << 16,
     RING_BYTES = 2 * BXP_ZEROMQ_LARGEST_MESSAGE,
@@ -131,7 +132,7 @@ bxp_status bxp_zeromq_open_source(bxp_endpoint *endpoint, bxp_address *address, 
     bxp_status status = bxp_zeromq_create(&self->peer, address, type, error);
     if (status != BXP_OK)
         return status;
-    bxp_zeromq_set(&self->peer, ZMQ_RCVHWM, QUEUED_MESSAGES);
+    bxp_zeromq_set(&self->peer, ZMQ_RCVHWM, type == ZMQ_SUB ? QUEUED_PUBLISHED : QUEUED_MESSAGES);
     if (type == ZMQ_SUB)
         zmq_setsockopt(self->peer.socket, ZMQ_SUBSCRIBE, self->peer.key, strlen(self->peer.key));
     status = bxp_zeromq_start(&self->peer, error);
