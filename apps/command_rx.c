@@ -266,7 +266,7 @@ int command_rx(int argc, char **argv)
         {"timeout", "SECONDS", "stop when no header has come for so long", .number = &self.timeout,
          .least = 0.1, .most = 1e9},
         {"quiet", NULL, "no progress or summary; losses are still named", 'q', .flag = &self.quiet},
-        {"waveform", "W", "single-carrier or ofdm (default: whichever is heard first)",
+        {"waveform", "W", "single-carrier or ofdm (default: either, burst by burst)",
          .text = &settings->waveform},
         {.more = link.table},
         {"threads", "N", "decode this many frames at once (default 1)",

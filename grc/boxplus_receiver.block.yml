@@ -113,7 +113,7 @@ documentation: >-
     Antennas: those that receive, each with its own input. Their samples must be in step.
 
 
-    Waveform: automatic is OFDM with several antennas, and with one whichever is heard first.
+    Waveform: automatic is OFDM with several antennas, and with one either, burst by burst.
 
 
     Sample Rate: used only for times and hertz. A USRP source's rx_rate and rx_time tags replace it.

@@ -100,8 +100,8 @@ typedef struct bxp_rx_settings {
      * only the modes that it suits, and a custom one only the custom link. */
     const bxp_link_settings *link;
     unsigned samples_per_symbol; /* the transmitter's; default 2 */
-    /* "single-carrier" or "ofdm". NULL is OFDM with several antennas, and with one it is whichever
-     * is heard first; see docs/ofdm.md. */
+    /* "single-carrier" or "ofdm". NULL is OFDM with several antennas, and with one it is either,
+     * burst by burst, which doubles the work of searching between them. */
     const char *waveform;
     unsigned antennas; /* that receive, up to 8; the default, 0, takes the link's, or else 1 */
     /* That decode: 1, the default, is the caller's own, and up to 64 work beside it. Events and

@@ -1,33 +1,23 @@
-/* A one-antenna receiver that has not been told its waveform. Both demodulators get the input until
- * one reads a header, and that one then has it alone.
+/* A one-antenna receiver that has not been told its waveform. Two demodulators read one intake.
  *
- * To search twice would halve the speed on an idle channel. So after the input's first stretch, the
- * OFDM demodulator gets only the start of each further one.
+ * The one that read the latest header leads. While its frames follow each other the other rests, so
+ * only the samples between bursts are searched twice.
  */
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/error.h"
 #include "core/memory.h"
-#include "radio/waveform.h"
+#include "radio/intake.h"
+#include "radio/succession.h"
 
-enum { STRETCH = 1 << 21, GLANCE = 1 << 15, SHARED = 2048 }; /* samples */
-enum { OFDM, CARRIER, LANES };
-
-typedef struct lane {
-    bxp_waveform_receiver *demodulator;
-    size_t taken; /* of the shared samples */
-    uint64_t missed;
-    bool finish_due;
-} lane;
+enum { CARRIER, OFDM, LANES };
 
 typedef struct either {
     bxp_waveform_receiver base;
-    bxp_rx_stats *stats;
-    lane lanes[LANES], *chosen;
-    uint64_t position;
-    size_t shared_count;
-    bxp_cf32 shared[SHARED];
+    bxp_intake intake; /* it is needed from the leader's place, and kept from the other's */
+    bxp_waveform_receiver *lanes[LANES];
+    size_t leader;
+    bool finishing;
 } either;
 
 typedef struct either_frame {
@@ -35,74 +25,60 @@ typedef struct either_frame {
     bxp_received_frame *frames[LANES], *filled;
 } either_frame;
 
-/* Gives the lane more of what has come, and tells whether there was any. */
-static bool feed(either *self, lane *fed)
-{
-    bxp_waveform_receiver *demodulator = fed->demodulator;
-    if (fed->taken < self->shared_count) {
-        fed->taken += demodulator->write(demodulator, self->shared + fed->taken,
-                                         self->shared_count - fed->taken);
-        self->stats->samples = self->position;
-        return true;
-    }
-    const bool finishes = fed->finish_due;
-    if (finishes)
-        demodulator->finish(demodulator);
-    fed->finish_due = false;
-    return finishes;
-}
-
-static size_t share(either *self, const bxp_cf32 *samples, size_t count)
-{
-    self->shared_count = BXP_MIN(count, SHARED - self->position % SHARED);
-    if (count > 0)
-        memcpy(self->shared, samples, self->shared_count * sizeof *samples);
-    for (size_t i = 0; i < LANES; i++)
-        self->lanes[i].taken = 0;
-    return self->shared_count;
-}
-
 static size_t write_samples(bxp_waveform_receiver *base, const bxp_cf32 *samples, size_t count)
 {
     either *self = (either *)base;
-    for (lane *each = self->lanes; each < self->lanes + LANES; each++)
-        if (each->taken < self->shared_count && (!self->chosen || each == self->chosen))
-            return 0;
-    const uint64_t within = self->position % STRETCH;
-    size_t taken;
-    if (self->chosen) {
-        taken = self->chosen->demodulator->write(self->chosen->demodulator, samples, count);
-    } else if (self->position < STRETCH || within < GLANCE) {
-        taken = share(self, samples, count);
-    } else {
-        bxp_waveform_receiver *carrier = self->lanes[CARRIER].demodulator;
-        taken = carrier->write(carrier, samples, (size_t)BXP_MIN(count, STRETCH - within));
-        self->lanes[OFDM].missed += taken;
-    }
-    self->stats->samples = self->position += taken;
-    return taken;
+    return self->lanes[self->leader]->write(self->lanes[self->leader], samples, count);
 }
 
+/* The lanes are told only once they wait for samples. Padding needs room, which one that is far
+ * behind would deny to the other. */
 static void finish(bxp_waveform_receiver *base)
 {
-    for (size_t i = 0; i < LANES; i++)
-        ((either *)base)->lanes[i].finish_due = true;
+    ((either *)base)->finishing = true;
+}
+
+static void change_leader(either *self)
+{
+    const int64_t place = self->intake.needed_from;
+    self->intake.needed_from = self->intake.kept_from;
+    self->intake.kept_from = place;
+    self->leader = !self->leader;
+}
+
+/* The other lane drops what it had begun, and will search from `position` on. */
+static void claim_until(either *self, int64_t position)
+{
+    bxp_succession *next = self->lanes[!self->leader]->next;
+    *next = (bxp_succession){.follows = next->follows};
+    self->intake.kept_from = position;
+}
+
+/* Gives each lane a turn. If neither has a header, the leader stays. */
+static bool ask_lanes(either *self, bool finishes, uint8_t *header, bxp_signal_quality *quality)
+{
+    for (size_t turn = 0; turn < LANES; turn++, change_leader(self)) {
+        bxp_waveform_receiver *lane = self->lanes[self->leader];
+        const bxp_succession *others = self->lanes[!self->leader]->next;
+        if (others->expected || others->on_trial)
+            continue;
+        if (finishes)
+            lane->finish(lane);
+        if (lane->read_header(lane, header, quality)) {
+            claim_until(self, self->intake.needed_from);
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal_quality *quality)
 {
     either *self = (either *)base;
-    for (lane *each = self->lanes; each < self->lanes + LANES; each++) {
-        if (self->chosen && each != self->chosen)
-            continue;
-        do {
-            if (each->demodulator->read_header(each->demodulator, header, quality)) {
-                quality->sample_index += each->missed;
-                self->chosen = each;
-                return true;
-            }
-        } while (feed(self, each));
-    }
+    if (ask_lanes(self, false, header, quality) ||
+        (self->finishing && ask_lanes(self, true, header, quality)))
+        return true;
+    self->finishing = false;
     return false;
 }
 
@@ -111,12 +87,13 @@ static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *s
 {
     either *self = (either *)base;
     either_frame *frame = (either_frame *)received;
-    bxp_waveform_receiver *demodulator = self->chosen->demodulator;
-    frame->filled = frame->frames[self->chosen - self->lanes];
-    while (!demodulator->read_payload(demodulator, shape, frame->filled, quality))
-        if (!feed(self, self->chosen))
-            return false;
-    quality->sample_index += self->chosen->missed;
+    bxp_waveform_receiver *lane = self->lanes[self->leader];
+    frame->filled = frame->frames[self->leader];
+    if (self->finishing)
+        lane->finish(lane);
+    if (!lane->read_payload(lane, shape, frame->filled, quality))
+        return false;
+    claim_until(self, lane->next->start - BXP_INTAKE_EARLY);
     received->symbols = frame->filled->symbols;
     received->symbol_count = frame->filled->symbol_count;
     return true;
@@ -153,7 +130,7 @@ static bxp_received_frame *create_frame(const bxp_waveform_receiver *base, bxp_e
     frame->base =
         (bxp_received_frame){.observe = observe, .refine = refine, .destroy = destroy_frame};
     for (size_t i = 0; i < LANES; i++) {
-        const bxp_waveform_receiver *demodulator = ((const either *)base)->lanes[i].demodulator;
+        const bxp_waveform_receiver *demodulator = ((const either *)base)->lanes[i];
         frame->frames[i] = demodulator->create_frame(demodulator, error);
         if (!frame->frames[i]) {
             destroy_frame(&frame->base);
@@ -166,9 +143,9 @@ static bxp_received_frame *create_frame(const bxp_waveform_receiver *base, bxp_e
 static void destroy(bxp_waveform_receiver *base)
 {
     either *self = (either *)base;
-    for (lane *each = self->lanes; each < self->lanes + LANES; each++)
-        if (each->demodulator)
-            each->demodulator->destroy(each->demodulator);
+    for (size_t i = 0; i < LANES; i++)
+        if (self->lanes[i])
+            self->lanes[i]->destroy(self->lanes[i]);
     free(self);
 }
 
@@ -187,10 +164,12 @@ bxp_waveform_receiver *bxp_either_demodulator_create(const bxp_waveform_settings
                                          .read_payload = read_payload,
                                          .create_frame = create_frame,
                                          .destroy = destroy};
-    self->stats = stats;
-    self->lanes[OFDM].demodulator = bxp_ofdm_demodulator_create(settings, stats, error);
-    self->lanes[CARRIER].demodulator = bxp_carrier_demodulator_create(settings, stats, error);
-    if (self->lanes[OFDM].demodulator && self->lanes[CARRIER].demodulator)
+    bxp_waveform_settings sharing = *settings;
+    sharing.intake = &self->intake;
+    self->lanes[CARRIER] = bxp_carrier_demodulator_create(&sharing, stats, error);
+    self->lanes[OFDM] = bxp_ofdm_demodulator_create(&sharing, stats, error);
+    self->intake.kept_from = self->intake.needed_from;
+    if (self->lanes[CARRIER] && self->lanes[OFDM])
         return &self->base;
     destroy(&self->base);
     return NULL;

@@ -37,9 +37,10 @@ void bxp_intake_init(bxp_intake *intake, const bxp_dsp *dsp, unsigned samples_pe
 {
     intake->dsp = dsp;
     intake->samples_per_symbol = samples_per_symbol;
-    intake->capacity = STALE + BXP_INTAKE_HISTORY + longest + SPARE;
+    intake->capacity = BXP_MAX(intake->capacity, STALE + BXP_INTAKE_HISTORY + longest + SPARE);
     intake->samples = bxp_pool_allocate(pool, intake->capacity, sizeof *intake->samples);
     intake->needed_from = -BXP_INTAKE_EARLY;
+    intake->kept_from = INT64_MAX;
     intake->first = intake->needed_from - BXP_INTAKE_HISTORY;
     if (samples_per_symbol > 2)
         design_decimator(intake, pool);
@@ -55,7 +56,8 @@ static void fill(float complex *samples, size_t count, float complex value)
  * cache, and leaves little to move when the reader goes on. */
 static size_t make_room(bxp_intake *intake)
 {
-    const int64_t keep = BXP_MIN(intake->needed_from, intake->end) - BXP_INTAKE_HISTORY;
+    const int64_t needed_from = BXP_MIN(intake->needed_from, intake->kept_from);
+    const int64_t keep = BXP_MIN(needed_from, intake->end) - BXP_INTAKE_HISTORY;
     if (keep - intake->first > STALE) {
         memmove(intake->samples, bxp_intake_at(intake, keep),
                 (size_t)(intake->end - keep) * sizeof *intake->samples);

@@ -15,6 +15,7 @@ typedef struct bxp_intake {
     size_t capacity;
     int64_t first, end;  /* positions of samples[0] and of the next sample to come */
     int64_t needed_from; /* the reader moves this on, which makes room */
+    int64_t kept_from;   /* that of a second reader, while it waits its turn */
     int64_t awaited;     /* the position that it last asked for in vain */
     bool started, finished;
     bxp_sample_faults faults;
@@ -28,7 +29,7 @@ typedef struct bxp_intake {
 } bxp_intake;
 
 /* `longest` is the most that the reader will ask for past `needed_from`. A failure is marked in
- * `pool`. */
+ * `pool`. The intake starts zeroed; a second reader calls this again, and it then suits both. */
 void bxp_intake_init(bxp_intake *intake, const bxp_dsp *dsp, unsigned samples_per_symbol,
                      size_t longest, bxp_pool *pool);
 

@@ -15,6 +15,8 @@ typedef struct bxp_succession {
     bool expected; /* a frame at `start` */
     int64_t start;
     bool on_trial; /* a preamble is there, and the search has not moved up to it */
+    bool
+        header_due; /* a preamble has been found, there or elsewhere, and its header not yet read */
 } bxp_succession;
 
 /* Tells whether a preamble counts, given its header, or NULL if that could not be read. */

@@ -23,6 +23,7 @@ typedef struct bxp_waveform_settings {
     size_t max_vectors;        /* the longest payload, in channel uses */
     size_t max_symbols;        /* and the largest, in symbols on all its antennas */
     bxp_header_order *follows; /* for a demodulator */
+    struct bxp_intake *intake; /* if it shares its one antenna's with another; see either.c */
 } bxp_waveform_settings;
 
 typedef struct bxp_payload_shape {
@@ -70,6 +71,7 @@ struct bxp_received_frame {
 typedef struct bxp_waveform_receiver bxp_waveform_receiver;
 struct bxp_waveform_receiver {
     unsigned antennas;
+    struct bxp_succession *next; /* how far it is with the next frame */
     /* Takes what there is room for. */
     size_t (*write)(bxp_waveform_receiver *self, const bxp_cf32 *samples, size_t count);
     /* The input has ended. It may start again once `read_header` has given false. */

@@ -260,11 +260,10 @@ static void test_no_burst_in_noise_tones_or_silence(void **state)
     free(heard);
 }
 
-/* The receiver glances at OFDM only now and then by that time, and must keep count meanwhile. */
 static void test_an_untold_receiver_finds_ofdm_after_a_long_silence(void **state)
 {
     (void)state;
-    enum { SILENCE = 1 << 22 };
+    enum { SILENCE = 21 * ROOM };
     recording *heard = record(NULL, 100, air_channel(10)),
               *silence = testing_allocate(1, sizeof *silence);
     silence->antennas = 1;
@@ -279,6 +278,33 @@ static void test_an_untold_receiver_finds_ofdm_after_a_long_silence(void **state
     bxp_rx_destroy(rx);
     free(heard);
     free(silence);
+}
+
+static void test_an_untold_receiver_follows_each_change_of_waveform(void **state)
+{
+    (void)state;
+    enum { STREAMS = 6, BYTES = 1100 };
+    for (unsigned ratio = 2; ratio <= 3; ratio++) {
+        air_signal signal = {0};
+        for (unsigned i = 0; i < STREAMS; i++) {
+            bxp_tx_settings sending = air_tx_settings(NULL);
+            sending.waveform = i % 2 ? "ofdm" : "single-carrier";
+            sending.stream_id = i + 1;
+            sending.samples_per_symbol = ratio;
+            air_signal stream = air_transmit(&sending, BYTES);
+            air_append(&signal, stream.samples, stream.count);
+            air_append(&signal, NULL, i / 2 * 3000);
+            free(stream.samples);
+        }
+        bxp_rx_settings settings = air_rx_settings();
+        settings.samples_per_symbol = ratio;
+        air_reception reception = air_receive(&settings, &signal);
+        assert_int_equal(reception.count, STREAMS * BYTES);
+        assert_int_equal(reception.stats.bursts, reception.stats.frames);
+        assert_int_equal(reception.stats.samples, signal.count);
+        free(reception.bytes);
+        free(signal.samples);
+    }
 }
 
 static void test_a_change_of_mode_keeps_the_antennas(void **state)
@@ -305,6 +331,7 @@ int main(void)
         cmocka_unit_test(test_the_weakest_mode_is_found_at_any_time_and_offset),
         cmocka_unit_test(test_no_burst_in_noise_tones_or_silence),
         cmocka_unit_test(test_an_untold_receiver_finds_ofdm_after_a_long_silence),
+        cmocka_unit_test(test_an_untold_receiver_follows_each_change_of_waveform),
         cmocka_unit_test(test_a_change_of_mode_keeps_the_antennas),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,7 +46,7 @@ public:
     // sample_rate:    turns samples into seconds and hertz, until an rx_rate tag replaces it
     // max_pdu_bytes:  a longer message leaves in pieces; 0 gives one PDU a frame
     // stats_interval: samples between messages on "stats"
-    // waveform:       "single-carrier" or "ofdm"; empty for whichever is heard first
+    // waveform:       "single-carrier" or "ofdm"; empty for either, burst by burst
     // antennas:       that receive; 0 for the link's, or else 1
     // threads:        that decode
     // live:           the source cannot wait, so spend fewer iterations while the input piles up

@@ -26,14 +26,13 @@ typedef struct demodulator {
     size_t max_cells;
     const float complex *known;
     bxp_pulse pulse;
-    bxp_intake intake; /* the search goes on from its `needed_from` */
+    bxp_intake own_intake, *intake; /* the search goes on from its `needed_from` */
     bxp_search search;
     bxp_equaliser equaliser;
     bxp_training training;
     bxp_planar samples; /* the frame, mixed down and indexed from its first symbol */
 
     bxp_acquisition frame; /* the latest */
-    bool header_due;       /* its preamble has been found, and its header not yet read */
     bxp_succession next;
 } demodulator;
 
@@ -57,7 +56,7 @@ static void pad_with_zeros(demodulator *self, size_t count, size_t cells)
 
 static bool find_preamble(demodulator *self)
 {
-    bxp_intake *intake = &self->intake;
+    bxp_intake *intake = self->intake;
     if (self->next.expected) {
         if (!bxp_intake_reaches(intake, self->next.start + BXP_SEARCH_CHECK_READS))
             return false;
@@ -81,16 +80,16 @@ static void describe(const demodulator *self, float snr, double turn, bxp_signal
 {
     const int64_t first = BXP_MAX(self->frame.start - 2 * BXP_PULSE_REACH, 0);
     *quality = (bxp_signal_quality){
-        .sample_index = (uint64_t)first * self->intake.samples_per_symbol / 2,
+        .sample_index = (uint64_t)first * self->intake->samples_per_symbol / 2,
         .esn0_db = 10 * log10f(snr),
         .carrier_offset = (float)((2 * self->frame.turn + turn / BXP_CELL) / (2 * M_PI)),
-        .symbol_length = (float)self->intake.samples_per_symbol,
+        .symbol_length = (float)self->intake->samples_per_symbol,
     };
 }
 
 static bool try_header(demodulator *self, uint8_t *header)
 {
-    self->frame.level.dc = bxp_downmix(&self->intake, &self->frame, 1, HEADER_READS, self->samples);
+    self->frame.level.dc = bxp_downmix(self->intake, &self->frame, 1, HEADER_READS, self->samples);
     pad_with_zeros(self, HEADER_READS, BXP_TRAINING_CELLS);
     return bxp_training_read_header(&self->training, &self->equaliser, self->samples, header);
 }
@@ -98,12 +97,12 @@ static bool try_header(demodulator *self, uint8_t *header)
 static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal_quality *quality)
 {
     demodulator *self = (demodulator *)base;
-    bxp_intake *intake = &self->intake;
-    while (self->header_due || find_preamble(self)) {
+    bxp_intake *intake = self->intake;
+    while (self->next.header_due || find_preamble(self)) {
         if (!self->next.on_trial)
             intake->needed_from = self->frame.start + PAST_RIDGE;
-        self->header_due = !bxp_intake_reaches(intake, self->frame.start + HEADER_READS);
-        if (self->header_due)
+        self->next.header_due = !bxp_intake_reaches(intake, self->frame.start + HEADER_READS);
+        if (self->next.header_due)
             return false;
         const bool good = try_header(self, header);
         if (!bxp_succession_admit(&self->next, good ? header : NULL))
@@ -155,13 +154,13 @@ static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *s
     bxp_carrier_frame *frame = (bxp_carrier_frame *)received;
     const bool has_pilots = !shape->differential;
     const size_t cells = bxp_frame_cells(shape->vectors, has_pilots), symbols = cells * BXP_CELL;
-    if (!bxp_intake_reaches(&self->intake, self->frame.start + (int64_t)frame_reads(cells)))
+    if (!bxp_intake_reaches(self->intake, self->frame.start + (int64_t)frame_reads(cells)))
         return false;
 
     learn_channel(self, has_pilots);
     const bxp_tracker *header = &self->training.tracker;
     const float dc_variance = 1 / ((1 + header->snr) * BXP_TRAINING_SYMBOLS);
-    bxp_downmix(&self->intake, &self->frame, dc_variance, frame_reads(cells), self->samples);
+    bxp_downmix(self->intake, &self->frame, dc_variance, frame_reads(cells), self->samples);
     pad_with_zeros(self, frame_reads(cells), cells);
 
     const bxp_timing_input input = {self->samples, self->known, cells, header->turn, header->snr};
@@ -184,16 +183,16 @@ static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *s
 static size_t write_samples(bxp_waveform_receiver *base, const bxp_cf32 *samples, size_t count)
 {
     demodulator *self = (demodulator *)base;
-    const size_t taken = bxp_intake_write(&self->intake, (const float complex *)samples, count);
+    const size_t taken = bxp_intake_write(self->intake, (const float complex *)samples, count);
     self->stats->samples += taken;
-    self->stats->clipped_samples = self->intake.faults.clipped;
-    self->stats->invalid_samples = self->intake.faults.invalid;
+    self->stats->clipped_samples = self->intake->faults.clipped;
+    self->stats->invalid_samples = self->intake->faults.invalid;
     return taken;
 }
 
 static void finish(bxp_waveform_receiver *base)
 {
-    bxp_intake *intake = &((demodulator *)base)->intake;
+    bxp_intake *intake = ((demodulator *)base)->intake;
     intake->finished = intake->started;
 }
 
@@ -219,7 +218,7 @@ static bool allocate(demodulator *self, unsigned samples_per_symbol)
     const bxp_planar samples = bxp_planar_allocate(pool, BXP_DOWNMIX_LEAD + longest);
     self->known = bxp_known_symbols(self->max_cells, pool);
     bxp_pulse_init(&self->pulse, dsp, 2, 1, pool);
-    bxp_intake_init(&self->intake, dsp, samples_per_symbol, longest + BXP_SEARCH_READS, pool);
+    bxp_intake_init(self->intake, dsp, samples_per_symbol, longest + BXP_SEARCH_READS, pool);
     bxp_search_init(&self->search, &self->pulse, self->known, pool);
     bxp_equaliser_init(&self->equaliser, &self->pulse, pool);
     bxp_training_init(&self->training, &self->pulse, self->known, pool);
@@ -234,10 +233,11 @@ bxp_waveform_receiver *bxp_carrier_demodulator_create(const bxp_waveform_setting
     bxp_pool pool = {0};
     demodulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);
     if (self) {
-        self->base = (bxp_waveform_receiver){
-            1, write_samples, finish, read_header, read_payload, create_frame, destroy};
+        self->base = (bxp_waveform_receiver){1,           &self->next,  write_samples, finish,
+                                             read_header, read_payload, create_frame,  destroy};
         self->pool = pool;
         self->stats = stats;
+        self->intake = settings->intake ? settings->intake : &self->own_intake;
         self->next.follows = settings->follows;
         self->max_cells = bxp_frame_cells(settings->max_vectors, true);
         if (allocate(self, settings->samples_per_symbol))

@@ -19,7 +19,6 @@ typedef struct demodulator {
     bxp_ofdm_head head;
 
     bxp_ofdm_lock lock; /* on the latest frame */
-    bool header_due;    /* its preamble has been found, and its header not yet read */
     bxp_succession next;
 } demodulator;
 
@@ -70,12 +69,12 @@ static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal
 {
     demodulator *self = (demodulator *)base;
     bxp_ofdm_input *input = &self->input;
-    while (self->header_due || find_preamble(self)) {
+    while (self->next.header_due || find_preamble(self)) {
         if (!self->next.on_trial)
             bxp_ofdm_input_need_from(input, self->lock.start + PAST_CHIRP);
-        self->header_due =
+        self->next.header_due =
             !bxp_ofdm_input_reaches(input, self->lock.start + frame_reads(BXP_OFDM_HEAD));
-        if (self->header_due)
+        if (self->next.header_due)
             return false;
         const bool good = bxp_ofdm_head_read(&self->head, input, &self->lock, header);
         if (!bxp_succession_admit(&self->next, good ? header : NULL))
@@ -161,6 +160,7 @@ bxp_waveform_receiver *bxp_ofdm_demodulator_create(const bxp_waveform_settings *
     demodulator *self = bxp_pool_allocate(&pool, 1, sizeof *self);
     if (self) {
         self->base = (bxp_waveform_receiver){.antennas = settings->antennas,
+                                             .next = &self->next,
                                              .write = write_samples,
                                              .finish = finish,
                                              .read_header = read_header,

@@ -9,6 +9,7 @@ void bxp_ofdm_input_init(bxp_ofdm_input *input, const bxp_waveform_settings *set
 {
     input->dsp = bxp_dsp_at(bxp_simd_best());
     input->antennas = settings->antennas;
+    input->intakes = settings->intake ? settings->intake : input->own_intakes;
     bxp_ofdm_layout_init(&input->layout);
     for (unsigned antenna = 0; antenna < input->antennas; antenna++)
         bxp_intake_init(&input->intakes[antenna], input->dsp, settings->samples_per_symbol, longest,

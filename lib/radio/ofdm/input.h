@@ -18,7 +18,8 @@ typedef struct bxp_ofdm_input {
     const bxp_dsp *dsp;
     bxp_ofdm_layout layout;
     unsigned antennas;
-    bxp_intake intakes[BXP_MAX_ANTENNAS]; /* in step, so the first speaks for all */
+    bxp_intake *intakes; /* in step, so the first speaks for all */
+    bxp_intake own_intakes[BXP_MAX_ANTENNAS];
     float complex *one_antenna;
     bxp_planar mixed;
     bxp_fft fft;
