@@ -105,6 +105,22 @@ def test_faults_cost_only_the_frames_that_they_destroy(boxplus):
     assert read_stats(boxplus)["invalid_samples"] == 1
 
 
+@pytest.mark.parametrize("mode, esn0_db, tones", [
+    ("qpsk-1/2", 5, {-44.5: 3}), ("2x2-16qam-1/2", 12, {26: 0}),
+    ("2x2-64qam-2/3", 24, {9.3: -18, -70.5: -10, 52: -5})])
+def test_a_tone_costs_only_the_subcarriers_about_it(boxplus, mode, esn0_db, tones):
+    """`tones` maps a subcarrier to a power beside the whole signal's; -45, 9 and 26 are pilots."""
+    random, antennas = np.random.default_rng(5), 2 if "x" in mode else 1
+    sent = samples_of(transmit(boxplus, DATA, "--mode", mode, "--waveform", "ofdm"), antennas)
+    heard = through_paths(sent, np.arange(0, 24, 2), gaussian(random, 12, antennas, antennas))
+    time, level = np.arange(len(heard))[:, None], heard.std()
+    heard = with_noise(random, heard, esn0_db)
+    for subcarrier, db in tones.items():
+        turns = subcarrier / 256 * time + random.random(antennas)
+        heard += level * 10**(db / 20) * np.exp(2j * np.pi * turns)
+    assert receive(boxplus, heard).stdout == DATA
+
+
 def test_a_custom_link_needs_its_options_at_both_ends(boxplus):
     link = "--antennas", "6x8", "--code", "wifi:n=1944,rate=1/2", "--detector", "k-best:16"
     heard = channel(boxplus, samples_of(transmit(boxplus, DATA[:2000], *link), 6), 8, *link[:2],

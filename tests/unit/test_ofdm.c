@@ -38,7 +38,8 @@ static void add_path(const bxp_ofdm_layout *layout, double delay, float complex 
 }
 
 /* The error left on all subcarriers in use, over the noise, with so many random paths. */
-static double denoised_error(bxp_ofdm_denoiser *denoiser, int paths, float noise)
+static double denoised_error(bxp_ofdm_denoiser *denoiser, const bxp_ofdm_spurs *spurs, int paths,
+                             float noise)
 {
     enum { TRIALS = 30 };
     bxp_random random = bxp_random_seeded(1, 0);
@@ -48,9 +49,10 @@ static double denoised_error(bxp_ofdm_denoiser *denoiser, int paths, float noise
         for (int path = 0; path < paths; path++)
             add_path(denoiser->layout, BXP_OFDM_PREFIX * bxp_random_uniform(&random),
                      normal(&random) / sqrtf((float)paths), truth);
+        bxp_ofdm_spurs_weigh(spurs, truth);
         for (size_t slot = 0; slot < BXP_OFDM_SLOTS; slot++)
             response[slot] = truth[slot] + sqrtf(noise) * normal(&random);
-        bxp_ofdm_denoise(denoiser, noise, response);
+        bxp_ofdm_denoise(denoiser, spurs, noise, response);
         for (size_t slot = 0; slot < BXP_OFDM_USED; slot++)
             error += bxp_power(response[slot] - truth[slot]);
     }
@@ -67,11 +69,35 @@ static void test_the_denoiser_leaves_only_the_noise_among_the_paths(void **state
     bxp_ofdm_layout_init(&layout);
     bxp_ofdm_denoiser_init(&denoiser, &layout, &pool);
     assert_false(pool.failed);
-    assert_between(denoised_error(&denoiser, 1, 1), 0.005, 0.07);
-    assert_between(denoised_error(&denoiser, 40, 0.1F), 0.12, 0.21);
-    assert_between(denoised_error(&denoiser, 40, 1e-4F), 0.12, 0.3);
+    bxp_ofdm_spurs spurs = {0};
+    assert_between(denoised_error(&denoiser, &spurs, 1, 1), 0.005, 0.07);
+    assert_between(denoised_error(&denoiser, &spurs, 40, 0.1F), 0.12, 0.21);
+    assert_between(denoised_error(&denoiser, &spurs, 40, 1e-4F), 0.12, 0.3);
+
+    spurs.found = true;
+    for (size_t slot = 0; slot < BXP_OFDM_SLOTS; slot++)
+        spurs.weights[slot] = fminf(fabsf((float)layout.subcarriers[slot] - 30.3F) / 20, 1);
+    assert_between(denoised_error(&denoiser, &spurs, 40, 1e-4F), 0.12, 0.3);
     bxp_ofdm_denoiser_release(&denoiser);
     bxp_pool_free(&pool);
+}
+
+static void test_white_noise_is_not_taken_for_a_spur(void **state)
+{
+    (void)state;
+    static bxp_ofdm_layout layout;
+    bxp_ofdm_layout_init(&layout);
+    bxp_random random = bxp_random_seeded(3, 0);
+    int found = 0;
+    for (int head = 0; head < 2000; head++) {
+        float scatter[BXP_OFDM_USED] = {0};
+        for (size_t i = 0; i < (BXP_OFDM_HEAD - 1) * BXP_OFDM_USED; i++)
+            scatter[i % BXP_OFDM_USED] += bxp_power(normal(&random));
+        bxp_ofdm_spurs spurs;
+        bxp_ofdm_spurs_find(&spurs, &layout, scatter, 0);
+        found += spurs.found;
+    }
+    assert_between(found, 0, 5);
 }
 
 static void pass(bxp_impairments *channel, const bxp_tx_output *output, recording *heard)
@@ -325,6 +351,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_the_denoiser_leaves_only_the_noise_among_the_paths),
+        cmocka_unit_test(test_white_noise_is_not_taken_for_a_spur),
         cmocka_unit_test(test_every_mode_a_little_above_its_threshold),
         cmocka_unit_test(test_any_cut_and_any_simd_level),
         cmocka_unit_test(test_events_show_the_place_and_the_separated_streams),

@@ -21,6 +21,7 @@ _Static_assert(BXP_DOWNMIX_LEAD >= (int)BXP_EQUALISER_READS,
 
 typedef struct demodulator {
     bxp_waveform_receiver base;
+    bxp_training training;
     bxp_pool pool;
     bxp_rx_stats *stats;
     size_t max_cells;
@@ -29,7 +30,6 @@ typedef struct demodulator {
     bxp_intake own_intake, *intake; /* the search goes on from its `needed_from` */
     bxp_search search;
     bxp_equaliser equaliser;
-    bxp_training training;
     bxp_planar samples; /* the frame, mixed down and indexed from its first symbol */
 
     bxp_acquisition frame; /* the latest */

@@ -108,7 +108,7 @@ static bool read_payload(bxp_waveform_receiver *base, const bxp_payload_shape *s
     /* The head's cyclic delays made the paths seem later than they are. */
     bxp_ofdm_lock lock = self->lock;
     lock.start -= lrint(bxp_ofdm_cyclic_delay(shape->antennas - 1, shape->antennas) / 2);
-    bxp_ofdm_grid_read(&frame->grid, &self->input, &lock, self->head.sent, shape);
+    bxp_ofdm_grid_read(&frame->grid, &self->input, &lock, &self->head, shape);
     bxp_ofdm_frame_complete(frame, shape);
 
     *quality = describe(self, bxp_ofdm_frame_snr(frame), grid->turn);

@@ -88,8 +88,48 @@ static void solve(bxp_ofdm_denoiser *denoiser, chosen_taps *taps)
     }
 }
 
-float bxp_ofdm_denoise(bxp_ofdm_denoiser *denoiser, float noise, float complex *response)
+static void weigh_overlaps(const bxp_ofdm_layout *layout, const float *weights,
+                           double complex *overlaps)
 {
+    for (size_t slot = 0; slot < BXP_OFDM_DATA; slot++) {
+        const double complex step = cexp(-2 * M_PI * I * layout->subcarriers[slot] / BXP_OFDM_SIZE);
+        double complex term = (double)weights[slot] * weights[slot];
+        for (size_t distance = 0; distance < BXP_OFDM_TAPS; distance++, term *= step)
+            overlaps[distance] += term;
+    }
+}
+
+/* The same where weights spoil the band's symmetry, so that the overlaps are complex. */
+static void solve_weighted(bxp_ofdm_denoiser *denoiser, const float *weights, chosen_taps *taps)
+{
+    const size_t count = taps->count;
+    double complex overlaps[BXP_OFDM_TAPS] = {0};
+    weigh_overlaps(denoiser->layout, weights, overlaps);
+    double complex(*factor)[BXP_OFDM_TAPS] = denoiser->weighted_factor;
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = i; j < count; j++)
+            factor[i][j] = overlaps[taps->delays[j] - taps->delays[i]];
+        factor[i][i] += taps->noise_ratios[i];
+    }
+    for (size_t i = 0; i < count; i++) {
+        for (size_t later = i + 1; later < count; later++) {
+            const double complex share = conj(factor[i][later]) / creal(factor[i][i]);
+            for (size_t j = later; j < count; j++)
+                factor[later][j] -= share * factor[i][j];
+            taps->values[later] -= share * taps->values[i];
+        }
+    }
+    for (size_t i = count; i-- > 0;) {
+        for (size_t j = i + 1; j < count; j++)
+            taps->values[i] -= factor[i][j] * taps->values[j];
+        taps->values[i] /= creal(factor[i][i]);
+    }
+}
+
+float bxp_ofdm_denoise(bxp_ofdm_denoiser *denoiser, const bxp_ofdm_spurs *spurs, float noise,
+                       float complex *response)
+{
+    bxp_ofdm_spurs_weigh(spurs, response); /* a second time, as the matched filter does */
     const uint8_t *bins = denoiser->layout->bins;
     const bxp_fft *fft = &denoiser->fft;
     memset(fft->frequency, 0, BXP_OFDM_SIZE * sizeof *fft->frequency);
@@ -99,7 +139,10 @@ float bxp_ofdm_denoise(bxp_ofdm_denoiser *denoiser, float noise, float complex *
 
     chosen_taps taps;
     choose_taps(fft->time, noise, &taps);
-    solve(denoiser, &taps);
+    if (spurs->found)
+        solve_weighted(denoiser, spurs->weights, &taps);
+    else
+        solve(denoiser, &taps);
 
     double freedom = 0;
     memset(fft->time, 0, BXP_OFDM_SIZE * sizeof *fft->time);
@@ -110,5 +153,6 @@ float bxp_ofdm_denoise(bxp_ofdm_denoiser *denoiser, float noise, float complex *
     bxp_fft_forward(fft);
     for (size_t slot = 0; slot < BXP_OFDM_SLOTS; slot++)
         response[slot] = fft->frequency[bins[slot]];
+    bxp_ofdm_spurs_weigh(spurs, response);
     return (float)(noise * freedom / BXP_OFDM_DATA);
 }

@@ -49,8 +49,8 @@ void bxp_ofdm_estimator_train(bxp_ofdm_estimator *estimator, bxp_ofdm_grid *grid
         for (unsigned sender = 0; sender < senders; sender++, pair++) {
             separate(grid, head, antenna, sender, senders, estimator->trained[pair]);
             memcpy(estimator->responses[pair], estimator->trained[pair], sizeof(bxp_ofdm_row));
-            estimator->errors[antenna] +=
-                bxp_ofdm_denoise(&grid->denoiser, noise, estimator->responses[pair]);
+            estimator->errors[antenna] += bxp_ofdm_denoise(&grid->denoiser, &grid->spurs[antenna],
+                                                           noise, estimator->responses[pair]);
         }
     }
 }
@@ -121,8 +121,8 @@ static void take_steps(bxp_ofdm_estimator *estimator, bxp_ofdm_grid *grid, const
                 estimator->responses[pair][slot] += estimator->steps[pair][slot] * inverse;
                 noise += inverse * grid->noise[antenna] / BXP_OFDM_DATA;
             }
-            estimator->errors[antenna] +=
-                bxp_ofdm_denoise(&grid->denoiser, noise, estimator->responses[pair]);
+            estimator->errors[antenna] += bxp_ofdm_denoise(&grid->denoiser, &grid->spurs[antenna],
+                                                           noise, estimator->responses[pair]);
         }
     }
 }

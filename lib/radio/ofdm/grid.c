@@ -122,25 +122,35 @@ static void follow_clock(bxp_ofdm_grid *grid, size_t symbol)
     grid->drift = fmax(-most_drift, fmin(grid->drift, most_drift));
 }
 
+static bxp_ofdm_row *read_symbol(bxp_ofdm_grid *grid, bxp_ofdm_input *input,
+                                 const bxp_ofdm_lock *lock, size_t symbol)
+{
+    bxp_ofdm_row *rows = bxp_ofdm_grid_symbol(grid, symbol);
+    bxp_ofdm_read_symbol(input, lock, (int64_t)symbol * BXP_OFDM_PERIOD + grid->slides[symbol],
+                         rows);
+    for (unsigned antenna = 0; antenna < grid->antennas; antenna++)
+        bxp_ofdm_spurs_weigh(&grid->spurs[antenna], rows[antenna]);
+    return rows;
+}
+
 /* Each window is placed by the drift that the symbols before it have shown. */
 static void read_symbols(bxp_ofdm_grid *grid, bxp_ofdm_input *input, const bxp_ofdm_lock *lock,
-                         bxp_ofdm_row *sent, size_t first_payload)
+                         const bxp_ofdm_head *head, size_t first_payload)
 {
     for (size_t symbol = 0; symbol < BXP_OFDM_HEAD; symbol++) {
-        bxp_ofdm_row *rows = bxp_ofdm_grid_symbol(grid, symbol);
-        bxp_ofdm_read_symbol(input, lock, (int64_t)symbol * BXP_OFDM_PERIOD, rows);
-        bxp_ofdm_strip(rows, grid->antennas, sent[symbol], 0, BXP_OFDM_USED);
+        bxp_ofdm_row *rows = read_symbol(grid, input, lock, symbol);
+        bxp_ofdm_strip(rows, grid->antennas, head->sent[symbol], 0, BXP_OFDM_USED);
     }
     for (unsigned antenna = 0; antenna < grid->antennas; antenna++) {
         bxp_ofdm_grid_average_head(grid, antenna, grid->common[antenna]);
-        bxp_ofdm_denoise(&grid->denoiser, 1.0F / BXP_OFDM_HEAD, grid->common[antenna]);
+        bxp_ofdm_denoise(&grid->denoiser, &grid->spurs[antenna], 1.0F / BXP_OFDM_HEAD,
+                         grid->common[antenna]);
     }
     grid->drift = 0;
     grid->drift_weight = 1 / (usual_drift * usual_drift);
     for (size_t symbol = BXP_OFDM_HEAD; symbol < grid->symbols; symbol++) {
-        bxp_ofdm_row *rows = bxp_ofdm_grid_symbol(grid, symbol);
-        const int slide = grid->slides[symbol] = (int)lrint(grid->drift * (double)symbol);
-        bxp_ofdm_read_symbol(input, lock, (int64_t)symbol * BXP_OFDM_PERIOD + slide, rows);
+        grid->slides[symbol] = (int)lrint(grid->drift * (double)symbol);
+        bxp_ofdm_row *rows = read_symbol(grid, input, lock, symbol);
         bxp_ofdm_strip(rows, grid->antennas, bxp_ofdm_known(grid->layout, symbol),
                        symbol < first_payload ? 0 : BXP_OFDM_DATA, BXP_OFDM_USED);
         follow_clock(grid, symbol);
@@ -228,11 +238,10 @@ static float measure_noise(const bxp_ofdm_grid *grid, unsigned antenna)
     return fmaxf((float)(sum / (double)count), least_noise);
 }
 
-void bxp_ofdm_grid_read(bxp_ofdm_grid *grid, bxp_ofdm_input *input, const bxp_ofdm_lock *lock,
-                        bxp_ofdm_row *sent, const bxp_payload_shape *shape)
+static void read_and_track(bxp_ofdm_grid *grid, bxp_ofdm_input *input, const bxp_ofdm_lock *lock,
+                           const bxp_ofdm_head *head, const bxp_payload_shape *shape)
 {
-    grid->symbols = bxp_ofdm_symbols(shape);
-    read_symbols(grid, input, lock, sent, bxp_ofdm_first_payload_symbol(shape->antennas));
+    read_symbols(grid, input, lock, head, bxp_ofdm_first_payload_symbol(shape->antennas));
     for (size_t symbol = 0; symbol < grid->symbols; symbol++) {
         const comparison sums = compare(grid, symbol, grid->drift);
         grid->evidence[symbol] = grid->known_evidence[symbol] = sums.evidence;
@@ -240,6 +249,38 @@ void bxp_ofdm_grid_read(bxp_ofdm_grid *grid, bxp_ofdm_input *input, const bxp_of
         grid->phases[symbol] = 1;
     }
     track_phase(grid, true);
+}
+
+/* Once it is tracked, the head shows spurs down to the noise. Tells whether the weights changed. */
+static bool find_spurs(bxp_ofdm_grid *grid, unsigned antenna)
+{
+    bxp_ofdm_spurs *spurs = &grid->spurs[antenna];
+    bxp_ofdm_row mean;
+    bxp_ofdm_grid_average_head(grid, antenna, mean);
+    float scatter[BXP_OFDM_USED] = {0};
+    for (size_t symbol = 0; symbol < BXP_OFDM_HEAD; symbol++) {
+        const float complex *row = bxp_ofdm_grid_symbol(grid, symbol)[antenna];
+        for (size_t slot = 0; slot < BXP_OFDM_USED; slot++)
+            scatter[slot] += bxp_power(row[slot] - mean[slot]) * (1.0F / (BXP_OFDM_HEAD - 1));
+    }
+    const bool was_weighted = spurs->found;
+    for (size_t slot = 0; was_weighted && slot < BXP_OFDM_USED; slot++)
+        scatter[slot] /= spurs->weights[slot] * spurs->weights[slot];
+    bxp_ofdm_spurs_find(spurs, grid->layout, scatter, least_noise);
+    return was_weighted || spurs->found;
+}
+
+void bxp_ofdm_grid_read(bxp_ofdm_grid *grid, bxp_ofdm_input *input, const bxp_ofdm_lock *lock,
+                        const bxp_ofdm_head *head, const bxp_payload_shape *shape)
+{
+    grid->symbols = bxp_ofdm_symbols(shape);
+    memcpy(grid->spurs, head->spurs, grid->antennas * sizeof *grid->spurs);
+    read_and_track(grid, input, lock, head, shape);
+    bool reweighted = false;
+    for (unsigned antenna = 0; antenna < grid->antennas; antenna++)
+        reweighted |= find_spurs(grid, antenna);
+    if (reweighted)
+        read_and_track(grid, input, lock, head, shape);
     for (unsigned antenna = 0; antenna < grid->antennas; antenna++)
         grid->noise[antenna] = measure_noise(grid, antenna);
 }

@@ -2,8 +2,7 @@
 #ifndef BOXPLUS_RADIO_OFDM_GRID_H
 #define BOXPLUS_RADIO_OFDM_GRID_H
 
-#include "radio/ofdm/denoiser.h"
-#include "radio/ofdm/input.h"
+#include "radio/ofdm/head.h"
 
 /* The greatest clock error that is followed. */
 #define BXP_OFDM_MOST_DRIFT 4e-4
@@ -21,8 +20,9 @@ typedef struct bxp_ofdm_grid {
     unsigned antennas;
     size_t symbols;
     /* Symbol by symbol, then antenna by antenna. What is known of a slot has been divided out, and
-     * so have the clock's drift and the symbol's phase. */
+     * so have the clock's drift and the symbol's phase. They are weighted by `spurs`. */
     bxp_ofdm_row *rows;
+    bxp_ofdm_spurs spurs[BXP_MAX_ANTENNAS];
     /* The channel that the head and the pilots meet, from all transmit antennas together. */
     bxp_ofdm_row common[BXP_MAX_ANTENNAS];
     float noise[BXP_MAX_ANTENNAS]; /* of a subcarrier */
@@ -52,9 +52,9 @@ static inline bxp_ofdm_row *bxp_ofdm_grid_symbol(const bxp_ofdm_grid *grid, size
     return grid->rows + symbol * grid->antennas;
 }
 
-/* Reads a whole frame, whose head was `sent`, and tracks it by its known slots. */
+/* Reads a whole frame, whose `head` has been read, and tracks it by its known slots. */
 void bxp_ofdm_grid_read(bxp_ofdm_grid *grid, bxp_ofdm_input *input, const bxp_ofdm_lock *lock,
-                        bxp_ofdm_row *sent, const bxp_payload_shape *shape);
+                        const bxp_ofdm_head *head, const bxp_payload_shape *shape);
 
 /* The mean of the head's symbols at one antenna. */
 void bxp_ofdm_grid_average_head(const bxp_ofdm_grid *grid, unsigned antenna, float complex *mean);

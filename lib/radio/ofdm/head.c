@@ -6,6 +6,9 @@
 /* No antenna is believed to be cleaner than this, beside its signal and at all. */
 static const float least_noise_share = 3e-5F, least_noise = 1e-10F;
 
+/* Of the signal's power: scatter that may come from phases which have yet to be tracked. */
+static const float untracked_share = 0.03F;
+
 /* Of what the preamble's mean leaves of a DC offset, beside the power of a subcarrier. */
 static const float dc_variance = 3e-6F;
 
@@ -18,6 +21,28 @@ void bxp_ofdm_head_init(bxp_ofdm_head *head, const bxp_ofdm_input *input, bxp_po
 void bxp_ofdm_head_release(bxp_ofdm_head *head)
 {
     bxp_ofdm_denoiser_release(&head->denoiser);
+}
+
+/* The header's bits are not known yet, so each is taken to be the nearer one. */
+static void weigh_spurs(bxp_ofdm_head *head, const bxp_ofdm_layout *layout, unsigned antenna)
+{
+    float scatter[BXP_OFDM_USED], power = 0;
+    for (size_t slot = 0; slot < BXP_OFDM_USED; slot++) {
+        float complex sum = 0;
+        float energy = 0;
+        for (size_t symbol = 0; symbol < BXP_OFDM_HEAD; symbol++) {
+            const float complex value = head->rows[symbol][antenna][slot];
+            const float agreement = crealf(bxp_times_conjugate(value, sum));
+            sum += value * (symbol < BXP_OFDM_HEADER ? 1 : copysignf(1, agreement));
+            energy += bxp_power(value);
+        }
+        scatter[slot] = (energy - bxp_power(sum) / BXP_OFDM_HEAD) / (BXP_OFDM_HEAD - 1);
+        power += energy * (1.0F / (BXP_OFDM_HEAD * BXP_OFDM_USED));
+    }
+    bxp_ofdm_spurs_find(&head->spurs[antenna], layout, scatter,
+                        untracked_share * power + least_noise);
+    for (size_t symbol = 0; symbol < BXP_OFDM_HEAD; symbol++)
+        bxp_ofdm_spurs_weigh(&head->spurs[antenna], head->rows[symbol][antenna]);
 }
 
 /* From the sum and the difference of the chirp and the reference. Gives a subcarrier's power. */
@@ -33,7 +58,7 @@ static float estimate_antenna(bxp_ofdm_head *head, unsigned antenna)
         noise += bxp_power(chirp[slot] - reference[slot]) * (0.5F / BXP_OFDM_USED);
     }
     head->noise[antenna] = noise + least_noise_share * power + least_noise;
-    bxp_ofdm_denoise(&head->denoiser, head->noise[antenna] / 2, channel);
+    bxp_ofdm_denoise(&head->denoiser, &head->spurs[antenna], head->noise[antenna] / 2, channel);
     return power + least_noise;
 }
 
@@ -122,8 +147,10 @@ bool bxp_ofdm_head_read(bxp_ofdm_head *head, bxp_ofdm_input *input, bxp_ofdm_loc
                        BXP_OFDM_USED);
     }
     float powers[BXP_MAX_ANTENNAS], llrs[BXP_HEADER_SENT_BITS] = {0};
-    for (unsigned antenna = 0; antenna < antennas; antenna++)
+    for (unsigned antenna = 0; antenna < antennas; antenna++) {
+        weigh_spurs(head, layout, antenna);
         powers[antenna] = estimate_antenna(head, antenna);
+    }
     bxp_ofdm_row matched[BXP_OFDM_HEAD];
     for (size_t symbol = 0; symbol < BXP_OFDM_HEAD; symbol++)
         match(head, antennas, symbol, matched[symbol]);

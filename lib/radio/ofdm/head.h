@@ -12,6 +12,7 @@ typedef struct bxp_ofdm_head {
     bxp_ofdm_row rows[BXP_OFDM_HEAD][BXP_MAX_ANTENNAS];
     bxp_ofdm_row channels[BXP_MAX_ANTENNAS]; /* from all transmit antennas together */
     float noise[BXP_MAX_ANTENNAS];           /* of a subcarrier */
+    bxp_ofdm_spurs spurs[BXP_MAX_ANTENNAS];  /* only those that rival the signal */
     /* Once a header has been read. */
     bxp_ofdm_row sent[BXP_OFDM_HEAD];
     float snr;
