@@ -11,6 +11,11 @@ parameters:
     label: Noise N0
     dtype: real
     default: '0.5'
+-   id: increment
+    label: RCM Increment
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if increment else 'part' }
 -   id: has_channel
     label: Channel Input
     dtype: bool
@@ -36,11 +41,12 @@ outputs:
 asserts:
 - ${ link is None or hasattr(link, 'modulation') }
 - ${ n0 > 0 }
+- ${ increment == 0 or increment > 0 and link is not None and link.modulation.startswith('rcm') }
 
 templates:
     imports: from gnuradio import boxplus
     make: |-
-        boxplus.iterative_receiver(link=${link}, n0=${n0})
+        boxplus.iterative_receiver(link=${link}, n0=${n0}, increment=${increment})
     callbacks:
     - set_n0(${n0})
 
@@ -55,6 +61,11 @@ documentation: >-
 
     Noise N0: the noise variance of a complex symbol, 10^(-Es/N0 in dB / 10) for a channel of gain
     1.
+
+
+    RCM Increment: 0 decodes whole frames. Otherwise an RCM frame is tried after every so many
+    symbols, with the link's iterations for each try, until it converges. The tag "symbols" tells
+    how many it needed, and the rest are passed over.
 
 
     Channel Input: the complex gain that each symbol met. Without it the gain is 1, unless the

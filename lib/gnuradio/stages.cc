@@ -233,10 +233,10 @@ private:
 class iterative_receiver_impl final : public iterative_receiver, public decoding_block
 {
 public:
-    iterative_receiver_impl(const link_settings &link, double n0)
+    iterative_receiver_impl(const link_settings &link, double n0, size_t increment)
         : block("boxplus_iterative_receiver", no_ports(), no_ports()), d_link(create_link(link, 0)),
           d_k(bxp_link_information_bits(d_link.get())), d_vectors(bxp_link_vectors(d_link.get())),
-          d_observer(link, n0), d_observations(bxp_link_batch(d_link.get()))
+          d_increment(increment), d_observer(link, n0), d_observations(bxp_link_batch(d_link.get()))
     {
         set_ports({d_observer.item_sizes(), 1}, {{1}, 1});
         set_decoding(d_vectors, d_k, d_observations.size());
@@ -252,19 +252,37 @@ public:
 private:
     void process(const gr_vector_const_void_star &inputs, size_t frames) override
     {
+        const size_t first_part = d_increment ? std::min(d_increment, d_vectors) : d_vectors;
         for (size_t frame = 0; frame < frames; frame++)
-            d_observations[frame] = d_observer.observe(inputs, frame * d_vectors, d_vectors);
+            d_observations[frame] = d_observer.observe(inputs, frame * d_vectors, first_part);
+        uint8_t *bits = emit<uint8_t>(0, frames * d_k);
         bxp_error error;
-        check(bxp_link_receive(d_link.get(), d_observations.data(), frames,
-                               emit<uint8_t>(0, frames * d_k), d_results.data(), &error),
+        check(bxp_link_receive(d_link.get(), d_observations.data(), frames, bits, d_results.data(),
+                               &error),
               error);
+        if (d_increment)
+            take_increments(bits);
         tag_results(frames, d_k);
+    }
+
+    // An RCM link has a batch of one.
+    void take_increments(uint8_t *bits)
+    {
+        bxp_observation &seen = d_observations[0];
+        while (!d_results[0].converged && seen.vectors < d_vectors) {
+            seen.vectors = std::min(seen.vectors + d_increment, d_vectors);
+            bxp_error error;
+            check(bxp_link_resume(d_link.get(), &seen, bits, d_results.data(), &error), error);
+        }
+        emit_tag(0, -int64_t(d_k), d_symbols_key, pmt::from_long(long(seen.vectors)));
     }
 
     const handle<bxp_link> d_link;
     const size_t d_k, d_vectors;
+    const size_t d_increment; // 0 for whole frames
     observer d_observer;
     std::vector<bxp_observation> d_observations;
+    const pmt::pmt_t d_symbols_key = pmt::mp("symbols");
 };
 
 // Whether each item can be detected with no regard to its neighbours.
@@ -338,9 +356,13 @@ coded_modulator::sptr coded_modulator::make(const link_settings &link)
     return gnuradio::make_block_sptr<coded_modulator_impl>(create_link(link, 1));
 }
 
-iterative_receiver::sptr iterative_receiver::make(const link_settings &link, double n0)
+iterative_receiver::sptr iterative_receiver::make(const link_settings &link, double n0,
+                                                  int increment)
 {
-    return gnuradio::make_block_sptr<iterative_receiver_impl>(link, n0);
+    if (in_range("increment", increment, 0, longest_frame) && link.modulation.rfind("rcm", 0) != 0)
+        throw std::invalid_argument(
+            "an increment needs a modulation that decodes from part of a frame, which is rcm");
+    return gnuradio::make_block_sptr<iterative_receiver_impl>(link, n0, increment);
 }
 
 } // namespace gr::boxplus

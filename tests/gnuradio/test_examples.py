@@ -90,6 +90,13 @@ def test_coded_chains(compiled, name, chains):
     assert finish(start(compiled, f"{name}.py")).count(": 0 errors in 163840 bits") == chains
 
 
+def test_coded_modulations(compiled):
+    report = finish(start(compiled, "coded_modulations.py")).splitlines()
+    assert [line.split(" in ")[0] for line in report[-4:-1]] == [
+        "multilevel: 0 errors", "IDMA: 0 errors", "RCM: 0 errors"]
+    assert 3 < float(report[-1].split()[-1]) < 5.03  # the capacity at 15 dB
+
+
 def test_zeromq_pair(compiled):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

@@ -97,6 +97,7 @@ def test_defaults_and_every_drop_down_choice_work(platform, block_id):
 @pytest.mark.parametrize("block_id, name, value", [
     ("boxplus_transmitter", "samples_per_symbol", "1"), ("boxplus_transmitter", "link", "'qpsk'"),
     ("boxplus_receiver", "sample_rate", "0"), ("boxplus_decoder", "iterations", "0"),
+    ("boxplus_iterative_receiver", "increment", "64"),
     ("boxplus_demapper", "n0", "0"), ("boxplus_radio_channel", "delay", "-1"),
     ("variable_boxplus_fec_decoder", "sigma", "-1"), ("boxplus_transmitter", "mode", "qpsk-9/8"),
     ("boxplus_receiver", "antennas", "9"), ("boxplus_receiver", "threads", "0"),

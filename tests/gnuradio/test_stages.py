@@ -167,6 +167,28 @@ def test_a_biased_source_crosses_where_a_uniform_one_would_not():
         assert np.array_equal(received, bits) == crosses
 
 
+def test_rcm_takes_only_the_symbols_that_it_needs():
+    link = boxplus.link(code="ldgm:k=1024,n=1088,dv=3,z=16", modulation="rcm:rate=1,amplitude=7",
+                        iterations=4)
+    bits, random = random_bits(2 * 1024), np.random.default_rng(3)
+    sent = through(bits, boxplus.coded_modulator(link)).data
+    noise = random.normal(size=(len(sent), 2)) @ [1, 1j] / np.sqrt(2)
+
+    def symbols_taken(heard, n0):
+        output = through(heard, boxplus.iterative_receiver(link, n0, increment=32))
+        assert np.array_equal(output.data, bits)
+        return dict(output.tags("symbols"))
+
+    weak, strong = (symbols_taken(sent + np.sqrt(n0) * noise, n0) for n0 in (0.05, 0.005))
+    for start in 0, 1024:
+        assert 1024 / np.log2(1 + 1 / 0.005) < strong[start] < weak[start] < link.vectors
+    cut = (sent + np.sqrt(0.005) * noise).reshape(2, -1)
+    cut[:, max(strong.values()):] = 100
+    assert symbols_taken(cut.ravel(), 0.005) == strong
+    with pytest.raises(ValueError, match="increment needs"):
+        boxplus.iterative_receiver(increment=32)
+
+
 @pytest.mark.parametrize("model, tells_channel, options", DETECTED)
 def test_the_demapper_runs_each_detector(model, tells_channel, options):
     link = boxplus.link(code="uncoded:k=768", interleaver="none", **options)

@@ -55,12 +55,13 @@ public:
 };
 
 // Symbols to bits: a link's detector and decoder, feeding each other. It has the inputs of the
-// demapper and the tags of the decoder.
+// demapper and the tags of the decoder. With an `increment`, RCM takes that many more symbols of a
+// frame at a time until it converges, and the tag "symbols" tells how many it took.
 class BXP_API iterative_receiver : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<iterative_receiver>;
-    static sptr make(const link_settings &link, double n0);
+    static sptr make(const link_settings &link, double n0, int increment = 0);
     virtual void set_n0(double n0) = 0;
 };
 

@@ -134,10 +134,10 @@ void bind_stages(py::module &module)
              "link"_a = py::none());
 
     block_class<iterative_receiver>(module, "iterative_receiver", "A link's symbols to bits.")
-        .def(py::init([](any_link link, double n0) {
-                 return iterative_receiver::make(link.value_or(link_settings()), n0);
+        .def(py::init([](any_link link, double n0, int increment) {
+                 return iterative_receiver::make(link.value_or(link_settings()), n0, increment);
              }),
-             "link"_a = py::none(), "n0"_a = 0.5)
+             "link"_a = py::none(), "n0"_a = 0.5, "increment"_a = 0)
         .def("set_n0", &iterative_receiver::set_n0, "n0"_a);
 }
 
