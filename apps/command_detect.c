@@ -16,6 +16,7 @@ typedef struct input {
     const char *unit; /* what it holds, for messages */
     size_t unit_bytes;
     unsigned channels; /* of an IQ recording; 0 for the others */
+    const char *channel_list;
     FILE *file;
     void *data;
 } input;
@@ -81,6 +82,8 @@ static int parse(detection *job, int argc, char **argv)
         {"output", "LLRS", "extrinsic LLRs as float32", 'o', true, .text = &job->output_path},
         {"mod", "M", "the modulation (default qpsk)", .text = &settings->modulation},
         {"antennas", "TxR", "transmit x receive antennas (default 1x1)", .text = &job->antennas},
+        {"channels", "LIST", "which channels of a WAV or SigMF recording to use, such as 0,1",
+         .text = &job->samples.channel_list},
         {"stbc", "S", "a space-time code: alamouti, golden, ld-3x1 or a file of matrices",
          .text = &settings->stbc},
         {"pilots", "P", "pilot vectors in each --frame, or P,every=B for each B vectors",
@@ -126,8 +129,9 @@ static int open_input(input *in, size_t unit_bytes, size_t units, const char *ou
     in->data = calloc(units + 1, unit_bytes);
     if (!in->data)
         return cli_fail(CLI_FAILED, "out of memory");
-    const int status = in->channels ? iq_file_open(&in->file, in->path, in->channels)
-                                    : input_file_open(&in->file, in->path);
+    const int status = in->channels
+                           ? iq_file_open(&in->file, in->path, in->channels, in->channel_list)
+                           : input_file_open(&in->file, in->path);
     struct stat ours, theirs;
     if (status == CLI_OK && fstat(fileno(in->file), &ours) == 0 && S_ISREG(ours.st_mode) &&
         stat(output_path, &theirs) == 0 && ours.st_dev == theirs.st_dev &&

@@ -64,16 +64,19 @@ static void warn(void *context, const char *message)
     cli_fail(CLI_OK, "%s", message);
 }
 
-int iq_file_open(FILE **file, const char *path, unsigned channels)
+int iq_file_open(FILE **file, const char *path, unsigned channels, const char *list)
 {
     if (!needs_converting(path))
-        return input_file_open(file, path);
+        return list ? cli_fail(CLI_BAD_USAGE, "--channels needs a WAV or SigMF recording, not '%s'",
+                               path)
+                    : input_file_open(file, path);
     converter *self = calloc(1, sizeof *self);
     if (!self)
         return cli_fail(CLI_FAILED, "out of memory");
     bxp_endpoint_settings settings;
     bxp_endpoint_defaults(&settings, sizeof settings);
     settings.channels = channels;
+    settings.channel_list = list;
     settings.notify = warn;
     bxp_error error;
     self->source = bxp_source_create(path, &settings, &error);

@@ -151,6 +151,9 @@ void cli_parse(const cli_usage *usage, int argc, char **argv)
             refuse_option(usage, &list, argv[optind - 1]);
         for (size_t i = 0; i < list.count; i++) {
             if (long_options[i].val == found) {
+                /* The last would win, and whoever gave a file for each antenna would not know. */
+                if (given[i] && (found == 'i' || found == 'o'))
+                    refuse(usage, "there can be only one --", list.options[i]->name);
                 store(list.options[i], optarg);
                 given[i] = true;
             }

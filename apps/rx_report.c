@@ -155,7 +155,7 @@ void rx_report_progress(rx_report *self, const bxp_rx_stats *stats)
 }
 
 /* Goes by the first stage that nothing got through. */
-static const char *silence_hint(const bxp_rx_stats *stats)
+static const char *silence_hint(const bxp_rx_stats *stats, unsigned antennas)
 {
     if (stats->samples == 0)
         return "no samples came; check the input, and that the sender is running";
@@ -168,6 +168,11 @@ static const char *silence_hint(const bxp_rx_stats *stats)
         return "the sender uses a mode or version that this release lacks";
     if (stats->clipped_samples > stats->samples / 100 && stats->headers == 0)
         return "many samples are at full scale or beyond; lower the gain, or check --format";
+    if (stats->bursts == 0 && antennas > 1)
+        return "no OFDM preamble was found, and several antennas need one: a sender with one "
+               "antenna "
+               "needs --waveform ofdm; check also --format, --samples-per-symbol, --antennas, the "
+               "rate, the frequency, the gains, and that I and Q are not swapped";
     if (stats->bursts == 0)
         return "no preamble was found; check --format, --samples-per-symbol, --antennas, "
                "--waveform, the rate, the frequency, the gains, and that I and Q are not swapped";
@@ -222,7 +227,7 @@ json_t *rx_report_finish(rx_report *self, const bxp_rx *rx, bool *complete)
     bxp_rx_get_stats(rx, &stats, sizeof stats);
     *complete = stats.frames && !stats.lost_frames && !stats.lost_ends;
     if (stats.frames == 0)
-        status_line_tell("nothing was received: %s", silence_hint(&stats));
+        status_line_tell("nothing was received: %s", silence_hint(&stats, bxp_rx_antennas(rx)));
     if (stats.frames == 0 || (!*complete && !self->quiet))
         show_stages(&stats);
     if (stats.hurried_frames)

@@ -109,6 +109,15 @@ static bxp_status open_socket(bxp_endpoint *endpoint, bxp_error *error)
     return open_zeromq(endpoint, &address, error);
 }
 
+/* A list such as 0,1,2 picks nothing, and only says how many there are. */
+static bool only_counts_channels(const bxp_endpoint *endpoint)
+{
+    for (unsigned i = 0; i < endpoint->pick_count; i++)
+        if (endpoint->picks[i] != i)
+            return false;
+    return endpoint->pick_count > 1;
+}
+
 static bxp_status open_transport(bxp_endpoint *endpoint, bxp_error *error)
 {
     if (starts_with(endpoint->name, RADIO_PREFIX))
@@ -116,9 +125,11 @@ static bxp_status open_transport(bxp_endpoint *endpoint, bxp_error *error)
     const bool is_socket = bxp_is_address(endpoint->name);
     if (!is_socket && !endpoint->is_sink)
         return bxp_recording_open_input(endpoint, error);
-    if (endpoint->pick_count)
+    if (endpoint->pick_count && !only_counts_channels(endpoint))
         return bxp_endpoint_fail(endpoint, error, BXP_ERROR_INVALID,
-                                 "a channel list is for a radio or for a recording being read");
+                                 "only a radio or a recording being read can pick channels; here a "
+                                 "list must name all of several in order, such as 0,1");
+    endpoint->pick_count = 0;
     return is_socket ? open_socket(endpoint, error) : bxp_recording_open_output(endpoint, error);
 }
 

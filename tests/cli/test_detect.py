@@ -67,3 +67,13 @@ def test_a_recording_is_read_in_its_own_format(boxplus, scene, tmp_path, name):
         for path in ("y.cf32", name))
     np.testing.assert_allclose(converted, plain, atol=0.01)
     boxplus("detect", *FILES, "-i", name, "-o", name, status=2)
+
+
+def test_channels_are_picked_from_a_recording(boxplus, scene, tmp_path):
+    y = scene[0]
+    np.column_stack([y[:, 1], 0 * y[:, 0], y[:, 0]]).tofile(tmp_path / "three.cf32")
+    boxplus("channel", "-i", "three.cf32", "-o", "three.sigmf", "--channels", "0,1,2")
+    run = "detect", *FILES, "-o", "-", "-i"
+    assert "--channels" in boxplus(*run, "three.sigmf", status=2).stderr
+    assert boxplus(*run, "three.sigmf", "--channels", "2,0").stdout == boxplus(*run, "y").stdout
+    assert "WAV or SigMF" in boxplus(*run, "three.cf32", "--channels", "2,0", status=2).stderr

@@ -121,6 +121,11 @@ def test_a_tone_costs_only_the_subcarriers_about_it(boxplus, mode, esn0_db, tone
     assert receive(boxplus, heard).stdout == DATA
 
 
+def test_several_antennas_say_that_they_hear_only_ofdm(boxplus):
+    heard = np.tile(samples_of(transmit(boxplus, DATA[:100]), 1), 2)
+    assert "needs --waveform ofdm" in receive(boxplus, heard, status=3).stderr
+
+
 def test_a_custom_link_needs_its_options_at_both_ends(boxplus):
     link = "--antennas", "6x8", "--code", "wifi:n=1944,rate=1/2", "--detector", "k-best:16"
     heard = channel(boxplus, samples_of(transmit(boxplus, DATA[:2000], *link), 6), 8, *link[:2],

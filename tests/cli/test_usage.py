@@ -14,6 +14,8 @@ PIPES = ("-i", "-", "-o", "-")
     ("tx -i - -o zmq+push://tcp://127.0.0.1:5555", "the form is zmq+push://HOST:PORT"),
     ("tx -i - -o - --antennas 2x2 --pilots 20", "the modem brings its own"),
     ("tx -i - -o - --mod idma-bpsk:users=2", "one user, not 2"),
+    ("tx -i - -o a.cf32 -o b.cf32 --antennas 2x2", "only one --output"),
+    ("rx -i tcp://127.0.0.1:5555 -o - --channels 1,0", "name all of several in order"),
     ("help bogus", "unknown command 'bogus'"),
 ])
 def test_a_slip_is_named(boxplus, arguments, message):

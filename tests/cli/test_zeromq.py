@@ -307,7 +307,7 @@ def test_a_dropping_publisher_waits_for_nobody(boxplus):
 def test_two_antennas_cross_a_multipath_channel(boxplus):
     (boxplus.folder / "sent.bin").write_bytes(DATA)
     sent, heard, both = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}", "--antennas=2x2"
-    with running(boxplus, "rx", "-i", f"zmq+pull://{heard}", "-o", "-", both) as rx, \
+    with running(boxplus, "rx", "-i", f"zmq+pull://{heard}", "-o", "-", "--channels=0,1") as rx, \
             running(boxplus, "channel", "-i", f"zmq+pull://{sent}", "-o", f"zmq+push://{heard}",
                     both, "--multipath", 25, "--esn0", 12, "--cfo", 2):
         boxplus("tx", "-i", "sent.bin", "-o", f"zmq+push://{sent}", "--mode", "2x2-16qam-1/2")
