@@ -96,6 +96,19 @@ static void order_columns(const degrees *d, const uint32_t *places, bool rising,
     }
 }
 
+/* Progressive growth sorts the edges by degree, where a threshold takes them to be mixed. In a
+ * protograph its longer cycles make up for that only if the code is short or regular, and never if
+ * some checks are heavier: it fills those with the variables of degree 2. */
+static bool grows_progressively(const bxp_ldpc_design *design, const degrees *d)
+{
+    if (design->method != BXP_LDPC_AUTO)
+        return design->method == BXP_LDPC_PEG;
+    const bxp_profile *checks = &design->checks;
+    const bool even = !checks->count || checks->degree[checks->count - 1] <= checks->degree[0] + 1;
+    const bool gains = even && (design->n <= SHORT_LENGTH || design->variables.count == 1);
+    return d->columns <= SHORT_LENGTH && d->edges <= SHORT_EDGES && (gains || design->z == 1);
+}
+
 /* `scratch` has room for three numbers a column. */
 static bool try_graph(const bxp_ldpc_design *design, const degrees *d, uint32_t attempt,
                       uint32_t *scratch, bxp_matrix *matrix)
@@ -109,11 +122,9 @@ static bool try_graph(const bxp_ldpc_design *design, const degrees *d, uint32_t 
     for (uint32_t i = 0; i < d->columns; i++)
         column_degrees[places[i]] = d->of_column[i];
 
-    const bool is_short = d->columns <= SHORT_LENGTH && d->edges <= SHORT_EDGES;
-    const bxp_socket_plan plan = {
-        column_degrees, d->of_row, order,
-        .progressive = design->method == BXP_LDPC_AUTO ? is_short : design->method == BXP_LDPC_PEG,
-        .no_four_cycles = design->no_four_cycles && design->z == 1};
+    const bxp_socket_plan plan = {column_degrees, d->of_row, order,
+                                  .progressive = grows_progressively(design, d),
+                                  .no_four_cycles = design->no_four_cycles && design->z == 1};
     order_columns(d, places, plan.progressive && design->z == 1 && attempt == 0, order);
     bxp_matrix_start(matrix, design->z, d->rows, d->columns);
     return bxp_join_sockets(matrix, &plan, &random) &&

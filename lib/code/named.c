@@ -136,9 +136,9 @@ static const bxp_named_code codes[] = {
      "ldpc:n=8192,z=64,rate=1/2,dv=3,dc=6"},
     {"named:de12", "LDPC, rate 1/2, n = 6000, for DE-QPSK", "ldpc:n=6000," DE12},
     {"named:de12-qc", "quasi-cyclic LDPC, rate 1/2, n = 8192, for DE-BPSK and DE-QPSK",
-     "ldpc:n=8192,z=64," DE12},
+     "ldpc:n=8192,z=64,method=peg," DE12},
     {"named:de-low-floor", "as de12-qc, with fewer bits of degree 2 and so a lower error floor",
-     "ldpc:n=8192,z=64,rate=1/2,dv=2:0.48+3:0.42+4:0.1"},
+     "ldpc:n=8192,z=64,method=peg,rate=1/2,dv=2:0.48+3:0.42+4:0.1"},
     /* Vazquez Araujo, Tables 7.6 to 7.10. The last rate of idma-4-fading-qpsk is corrected, so
      * that the three multiply to 0.05. */
     {"named:idma-4", "layered LDGM, rate 0.05, k = 4096, for 4 users on AWGN",

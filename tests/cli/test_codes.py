@@ -16,7 +16,8 @@ PINNED = {
     f"ldpc:n=6000,{DE_QPSK}": (6000, 3001, "0ce437cff5134dc5"),
     "ldpc:n=6000,dv=3,dc=6,puncture=500": (5500, 3000, "ab8c10d1166f9fef"),
     "named:c1,n=1000": (1000, 500, "f483b6e0a4fed24a"),
-    "named:c1,n=6400,z=64": (6400, 3200, "94e943908cc7281f"),
+    "named:c1,n=6400,z=64": (6400, 3200, "b38d5217a12af8ab"),
+    "named:c1,n=6400,z=64,method=peg": (6400, 3200, "94e943908cc7281f"),
     "named:c2": (50000, 25000, "366048b671fee633"),
     "named:high-rate-ldgm": (10526, 10000, "ec06e29caea3456d"),
     "named:high-rate-ldgm,z=32": (10526, 10000, "107176a2253689c6"),
@@ -42,6 +43,20 @@ PINNED = {
 def test_a_spec_always_gives_the_same_code(boxplus, code):
     found = info(boxplus, code)
     assert (found["n"], found["k"], found["fingerprint"]) == PINNED[code]
+
+
+@pytest.mark.parametrize("code, method", [
+    ("ldpc:n=8192,z=64,dv=3,dc=6", "peg"), ("named:a12,n=4096,z=64", "peg"),
+    ("named:a12,n=4160,z=64", "random"), (f"ldpc:n=2048,z=32,{DE_QPSK}", "random")])
+def test_the_default_method_of_a_protograph(boxplus, code, method):
+    assert info(boxplus, code) == info(boxplus, f"{code},method={method}") | {"code": code}
+
+
+def test_heavy_checks_keep_a_quasi_cyclic_code_near_its_threshold(boxplus):
+    """That is 0.4 dB. Progressive edge growth loses most of these frames."""
+    code = ("ldpc:n=16384,k=8192,z=64,dv=2:0.3516+3:0.414+5:0.0312+6:0.0586+7:0.0586+20:0.086,"
+            "dc=8:0.5+9:0.469+28:0.031")
+    assert boxplus.json("sim", "--code", code, "--ebn0=1", "--frames=40")[0]["frame_errors"] <= 1
 
 
 def test_the_fingerprint_tells_codes_apart(boxplus):
