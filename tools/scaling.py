@@ -21,8 +21,8 @@ CASES = [
     Case("draw-quasi-cyclic", 150_000, "boxplus code info scldgm:k={size},rate=1/2"),
     Case("draw-random", 20_000, "boxplus code info ira:k={size},rate=1/2,dv=4"),
     Case("draw-ldpc", 20_000, "boxplus code info ldpc:n={size},dv=3,dc=6"),
-    Case("simulate", 8_192, SIM + "--code scldgm:k={size},rate=1/2 --frames 400"),
-    Case("list", 64, MIMO + "--detector k-best:{size} --frames 100"),
+    Case("simulate", 8_192, SIM + "--code scldgm:k={size},rate=1/2 --frames 2000"),
+    Case("list", 64, MIMO + "--detector k-best:{size} --frames 300"),
     Case("states", 6, SIM + "--code wifi:n=1944,rate=1/2 --mod de-bpsk --channel phase-noise:5 "
          "--detector noncoherent:{size} --frames 200"),
     Case("message", 1_000_000, "boxplus tx -i {file} -o - | boxplus rx -q -i - -o -"),
@@ -45,15 +45,23 @@ def cost(case: Case, size: int) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
+def least_cost(case: Case, size: int) -> tuple[float, float]:
+    """The best of three runs, since other work on the machine only adds."""
+    return min(cost(case, size) for _ in range(3))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=[case.name for case in CASES])
     only = parser.parse_args().only
+    start, _ = least_cost(Case("start", 0, "boxplus --version"), 0)
     print("| Case | Sizes | CPU seconds | Ratio | Peak MB |\n|---|---|---|---|---|")
     for case in CASES:
         if only in (None, case.name):
-            (time, memory), (long_time, long_memory) = (cost(case, case.size * n) for n in (1, 10))
-            print(f"| `{case.name}` | {case.size}, {10 * case.size} | {time:.2f}, {long_time:.2f} "
+            time, memory = least_cost(case, case.size)
+            long_time, long_memory = least_cost(case, 10 * case.size)
+            time, long_time = time - start, long_time - start
+            print(f"| `{case.name}` | {case.size}, {10 * case.size} | {time:.3f}, {long_time:.3f} "
                   f"| {long_time / time:.1f} | {memory:.0f}, {long_memory:.0f} |", flush=True)
 
 
