@@ -4,6 +4,7 @@
 
 #include <boxplus/channel.h>
 #include <boxplus/io.h>
+#include <boxplus/modem.h>
 
 #include "checkpoint.h"
 #include "clock.h"
@@ -95,7 +96,9 @@ static int parse(simulation *run, int argc, char **argv)
     link_options_init(&run->link);
     uint64_t frames = 0, frame_errors = 0;
     unsigned increment = 0;
+    const char *mode = NULL;
     const cli_option options[] = {
+        {"mode", "NAME", "the link of a named mode; see 'boxplus modes'", .text = &mode},
         {.more = run->link.table},
         {"channel", "C",
          "awgn (default), rayleigh, block:VECTORS, quasi-static, unknown-phase, "
@@ -124,7 +127,7 @@ static int parse(simulation *run, int argc, char **argv)
         {0},
     };
     const cli_usage usage = {
-        "sim [link options] --ebn0 A[:STEP:B] [options]",
+        "sim [--mode NAME | link options] --ebn0 A[:STEP:B] [options]",
         "Measures a link's frame and bit error rates. With neither --frames nor --frame-errors,\n"
         "a point ends at 10000 frames or 100 errors. Ctrl-C prints what has been counted.\n"
         "Under mpirun the ranks share the frames.",
@@ -132,6 +135,9 @@ static int parse(simulation *run, int argc, char **argv)
     cli_parse(&usage, argc, argv);
     if (run->csv && run->json)
         return cli_fail(CLI_BAD_USAGE, "give either --csv or --json, not both");
+    bxp_error error;
+    if (mode && bxp_mode_apply(mode, &run->link.settings, &error) != BXP_OK)
+        return cli_fail_with(&error);
     if (frames || frame_errors) {
         settings->frames = frames;
         settings->frame_errors = frame_errors;

@@ -31,6 +31,10 @@ typedef struct bxp_mode {
  * differential, then by antennas. */
 BXP_API const bxp_mode *bxp_mode_at(size_t index);
 
+/* Makes `link` that of a mode's full frames, to simulate or analyse it. It fills in the code,
+ * modulation and space-time code, and the antennas and detector unless they are given. */
+BXP_API bxp_status bxp_mode_apply(const char *name, bxp_link_settings *link, bxp_error *error);
+
 /* Transmitter */
 
 typedef struct bxp_tx bxp_tx;

@@ -116,3 +116,25 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_keeps_the_counts(boxplus):
 def test_bad_arguments_are_named(boxplus, arguments, message):
     result = boxplus("sim", *SHORT, *arguments.split(), status=2)
     assert message in result.stderr and result.stdout == b""
+
+
+@pytest.mark.parametrize("mode, antennas, name, detector", [
+    ("16qam-1/2", [], "16qam-1/2", []),
+    ("de-bpsk-1/2", [], "de-bpsk-1/2", ["--detector=markov:phase-noise=10"]),
+    ("alamouti-qpsk-1/2", ["--antennas=2x3"], "2x1-alamouti-qpsk-1/2", []),
+])
+def test_a_mode_stands_for_its_link(boxplus, mode, antennas, name, detector):
+    [row] = [row for row in boxplus.json("modes") if row["name"] == name]
+    link = ["--code", row["code"], "--mod", row["modulation"], *antennas, *detector]
+    link += ["--stbc", row["stbc"], "--channel=rayleigh"] * (row["stbc"] != "none")
+    run = ["sim", "--esn0=-5", "--frames=1", "--iterations=2", "--threads=1"]
+    [by_hand] = boxplus.json(*run, *link)
+    [by_name] = boxplus.json(*run, "--mode", mode, *antennas,
+                             *["--channel=rayleigh"] * bool(antennas))
+    assert by_name["bit_errors"] == by_hand["bit_errors"] > 0
+
+
+@pytest.mark.parametrize("options, cause", [("--mode=qpsk", "the modes are qpsk-1/4"),
+                                            ("--mode=qpsk-1/2 --mod=bpsk", "give it or them")])
+def test_a_bad_mode_is_refused(boxplus, options, cause):
+    assert cause in boxplus("sim", "--ebn0=1", *options.split(), status=2).stderr

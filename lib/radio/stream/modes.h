@@ -25,6 +25,11 @@ unsigned bxp_mode_antennas(const bxp_air_mode *mode); /* that send */
 /* NULL if this release has no such mode. */
 const bxp_air_mode *bxp_mode_numbered(unsigned number);
 
+/* The detector that the modem picks for a modulation, and for a mode before that; NULL leaves the
+ * choice to the link. */
+const char *bxp_air_detector(const char *modulation);
+const char *bxp_mode_detector(const bxp_air_mode *mode, const bxp_link_settings *settings);
+
 bool bxp_is_differential(const char *modulation); /* which may be NULL */
 
 /* The number that stands for a custom link's modulation in the header, and its name back; the

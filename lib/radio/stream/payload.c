@@ -100,17 +100,6 @@ static bxp_status set_up(bxp_payload_coder *coder, size_t codewords, bxp_error *
     return coder->pool.failed ? bxp_fail_memory(error) : BXP_OK;
 }
 
-/* No waveform promises a differential payload its phase. The detector allows for as much phase
- * noise as the constellation can bear. */
-static const char *default_detector(const char *modulation)
-{
-    if (!bxp_is_differential(modulation))
-        return NULL;
-    const bool is_dense =
-        strcasecmp(modulation, "de-bpsk") != 0 && strcasecmp(modulation, "de-qpsk") != 0;
-    return is_dense ? "markov:phase-noise=3" : "markov:phase-noise=10";
-}
-
 static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codewords,
                                  bxp_error *error)
 {
@@ -123,7 +112,7 @@ static bxp_payload_coder *create(const bxp_link_settings *settings, size_t codew
     coder->detector_passes = settings->detector_passes;
     bxp_link_settings link = *settings;
     if (!link.detector && !link.channel && !link.custom_detector)
-        link.detector = default_detector(link.modulation);
+        link.detector = bxp_air_detector(link.modulation);
     coder->link = bxp_link_create(&link, error);
     if (coder->link && set_up(coder, codewords, error) == BXP_OK)
         return coder;
@@ -144,16 +133,6 @@ static bxp_link_settings receiver_settings(const bxp_link_settings *settings)
     return link;
 }
 
-/* With two streams of 16-QAM, APP is half of the receiver's work. A strong frame needs one rough
- * pass, and a weak one gets exact passes after it. */
-static const char *mode_detector(const bxp_air_mode *mode, const bxp_link_settings *settings)
-{
-    const bool has_usual_schedule = !settings->detector_passes && !settings->detector_period;
-    const bool is_costly =
-        strcmp(mode->mode.antennas, "2x2") == 0 && strcmp(mode->mode.modulation, "16qam") == 0;
-    return has_usual_schedule && is_costly ? "app:first=max-log" : NULL;
-}
-
 bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_short,
                                               const bxp_link_settings *settings, bxp_error *error)
 {
@@ -166,7 +145,7 @@ bxp_payload_coder *bxp_payload_coder_for_mode(const bxp_air_mode *mode, bool is_
     link.antennas = antennas;
     link.stbc = mode->mode.stbc;
     if (!link.detector)
-        link.detector = mode_detector(mode, settings);
+        link.detector = bxp_mode_detector(mode, settings);
     link.code = is_short ? mode->short_code : mode->mode.code;
     link.modulation = is_short ? mode->short_modulation : mode->mode.modulation;
     bxp_payload_coder *coder = create(&link, is_short ? SHORT_CODEWORDS : 1, error);
