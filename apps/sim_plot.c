@@ -8,8 +8,7 @@ void sim_plot_add(sim_plot *curves, const bxp_link *link, const sim_point *point
 {
     if (!curves->plot.path || !point->counts.frames)
         return;
-    const bxp_code *code = bxp_link_code(link);
-    curves->rate = (double)bxp_code_k(code) / (double)bxp_code_n(code);
+    curves->rate = (double)bxp_link_information_bits(link) / (double)bxp_link_coded_bits(link);
     curves->binary = point->binary;
     curves->offset_db = curves->by_esn0 ? point->esn0_db - point->ebn0_db : 0;
     const double x = point->binary ? point->probability : point->ebn0_db + curves->offset_db;

@@ -58,8 +58,9 @@ BXP_API bxp_status bxp_capacity_limit(bxp_capacity *capacity, double bits,
 BXP_API bxp_status bxp_capacity_outage(bxp_capacity *capacity, double bits, double esn0_db,
                                        double *probability, bxp_error *error);
 
-/* The limit for a link on a channel, with a code of this rate in place of its own. It is for
- * Gaussian symbols where the constellation gives too many levels. */
+/* The limit for a link on a channel, with codes of this mean rate in place of its own. It is for
+ * Gaussian symbols where the constellation gives too many levels. Eb counts any pilots, in a
+ * frame as long as the link's own code. */
 BXP_API bxp_status bxp_link_limit(const bxp_link_settings *link, const char *channel, double rate,
                                   double *ebn0_db, bxp_error *error);
 

@@ -277,31 +277,3 @@ bxp_status bxp_capacity_outage(bxp_capacity *capacity, double bits, double esn0_
     *probability = outage_at(capacity, esn0_db);
     return BXP_OK;
 }
-
-bxp_status bxp_link_limit(const bxp_link_settings *link, const char *channel, double rate,
-                          double *ebn0_db, bxp_error *error)
-{
-    bxp_link_settings ours;
-    bxp_link_defaults(&ours, sizeof ours);
-    if (bxp_take_settings(&ours, sizeof ours, link, error))
-        return BXP_ERROR_INVALID;
-    bxp_capacity_settings settings;
-    bxp_capacity_defaults(&settings, sizeof settings);
-    settings.modulation = ours.modulation;
-    settings.antennas = ours.antennas;
-    settings.stbc = ours.stbc;
-    settings.channel = channel;
-    bxp_error fault;
-    bxp_capacity *capacity = bxp_capacity_create(&settings, &fault);
-    settings.gaussian = !capacity && fault.status == BXP_ERROR_LIMIT;
-    if (settings.gaussian)
-        capacity = bxp_capacity_create(&settings, &fault);
-    if (!capacity)
-        return bxp_fail(error, fault.status, "%s", fault.message);
-    bxp_capacity_point point = {.ebn0_db = NAN};
-    const bxp_status status = bxp_capacity_limit(capacity, rate * bxp_capacity_coded_bits(capacity),
-                                                 &point, sizeof point, error);
-    bxp_capacity_destroy(capacity);
-    *ebn0_db = point.ebn0_db;
-    return status;
-}

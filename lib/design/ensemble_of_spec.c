@@ -12,17 +12,33 @@ static bxp_profile edge_fractions(bxp_profile nodes)
     return nodes;
 }
 
+/* As in the graph: the lightest checks gain an edge, or the heaviest lose one, in turn. */
+static bxp_profile moved_to_mean(const bxp_profile *nodes, double mean)
+{
+    const double change = mean - bxp_profile_mean(nodes), for_all = floor(change);
+    double gainers = change - for_all;
+    bxp_profile moved = {0};
+    for (uint32_t i = 0; i < nodes->count; i++) {
+        const double degree = nodes->degree[i] + for_all;
+        const double gaining = fmin(gainers, nodes->fraction[i]);
+        bxp_profile_append(&moved, (uint32_t)fmax(degree, 1), nodes->fraction[i] - gaining);
+        bxp_profile_append(&moved, (uint32_t)fmax(degree + 1, 1), gaining);
+        gainers -= gaining;
+    }
+    return moved;
+}
+
 /* Where the rate and the checks' degrees differ by more than printed digits would, the graph
  * follows the rate, and so does this. */
 static bxp_ensemble *of_ldpc(const bxp_code_outline *outline, bxp_error *error)
 {
-    bxp_degrees degrees = {edge_fractions(outline->ldpc.variables),
-                           edge_fractions(outline->ldpc.checks)};
-    const double rate = outline->ldpc.rate;
-    if (!outline->ldpc.checks.count ||
-        (rate > 0 && fabs(bxp_degrees_rate(&degrees) - rate) > 0.002))
-        degrees.rho =
-            bxp_concentrated_degrees(bxp_profile_mean(&outline->ldpc.variables) / (1 - rate));
+    const bxp_ldpc_design *ldpc = &outline->ldpc;
+    bxp_degrees degrees = {edge_fractions(ldpc->variables), edge_fractions(ldpc->checks)};
+    const double mean = bxp_profile_mean(&ldpc->variables) / (1 - ldpc->rate);
+    if (!ldpc->checks.count)
+        degrees.rho = bxp_concentrated_degrees(mean);
+    else if (ldpc->rate > 0 && fabs(bxp_degrees_rate(&degrees) - ldpc->rate) > 0.002)
+        degrees.rho = edge_fractions(moved_to_mean(&ldpc->checks, mean));
     return bxp_ensemble_of_degrees(&degrees, error);
 }
 

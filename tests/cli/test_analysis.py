@@ -161,3 +161,20 @@ def test_a_robust_design_beats_the_published_matched_one_under_mismatch(boxplus)
 def test_impossible_requests_name_the_constraint(boxplus, command, cause):
     result = boxplus("design", *command.split(), status=2)
     assert cause in result.stderr and not result.stdout
+
+
+def test_the_limit_of_several_users_is_that_of_their_sum_rate(boxplus):
+    """At 0.2 bits their sum is all but Gaussian, and real: (2^0.4 - 1) / 0.4."""
+    [row] = boxplus.json("design", "threshold", "--code=named:idma-4", "--mod=idma-bpsk:users=4",
+                         "--method=exit", "--samples=1000")
+    assert row["limit_db"] == pytest.approx(-0.976, abs=0.02)
+
+
+@pytest.mark.parametrize("checks", ["8:0.6+9:0.369+28:0.031", "8:0.4+9:0.565+28:0.035"])
+def test_checks_that_miss_the_rate_are_analysed_as_they_are_built(boxplus, checks):
+    code = f"ldpc:n=6000,rate=1/2,dv=2:0.35+3:0.415+6:0.149+20:0.086,dc={checks}"
+    [built] = boxplus.json("code", "info", code)
+    profile = "+".join(f"{degree}:{count}/3000" for degree, count in built["check_degrees"].items())
+    stated, true = (boxplus.json("design", "threshold", "--channel=bec", "--code", spec)[0]
+                    for spec in (code, code.replace(checks, profile)))
+    assert stated["erasures"] == pytest.approx(true["erasures"], abs=0.001)

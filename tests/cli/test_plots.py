@@ -18,6 +18,13 @@ def texts(path):
 @pytest.mark.parametrize("command, labels", [
     (SIM + ["--ebn0=1,0,5"], ["BER", "FER", "Eb/N0 (dB)", "limit, 0.19 dB"]),
     (SIM + ["--esn0=9", "--mod=bpsk"], ["Es/N0 (dB)", "limit, -2.82 dB"]),
+    # A fifth of the energy goes to pilots: 0.19 dB and 10 log(5/4).
+    (SIM + ["--ebn0=3", "--pilots=81"], ["limit, 1.16 dB"]),
+    (SIM + ["--ebn0=3", "--pilots=3,every=15"], ["limit, 1.16 dB"]),
+    # 1.5 bits of 8-PSK, as the mean of three rates.
+    (["sim", "--mod=mlc-8psk", "--ebn0=5", "--frames=1",
+      "--code=ldgm:k=100,n=400,dv=3;ldgm:k=200,n=400,dv=3;ldgm:k=300,n=400,dv=3"],
+     ["limit, 1.27 dB"]),
     (SIM + ["--channel=bsc", "--probability=0.05,0.1"], ["probability"]),
     (["design", "exit", "--code=ldpc:dv=3,dc=6", "--samples=1000"],
      ["detector", "decoder", "variables", "checks", "trajectory"]),
