@@ -21,6 +21,7 @@ static int subject_create(subject *s, const analysis_options *options, uint64_t 
     settings.channel = options->settings.channel;
     settings.ber = options->settings.ber;
     settings.samples = samples ? samples : settings.samples;
+    design_note_known_channel(link, settings.channel);
     bxp_error error;
     s->analysis = bxp_exit_create(&settings, &error);
     s->ensemble = s->analysis

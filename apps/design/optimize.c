@@ -65,6 +65,7 @@ static int parse(request *r, int argc, char **argv)
                                        "--length in place of --code");
     if (r->code_only && (r->output.csv || r->output.json))
         return cli_fail(CLI_BAD_USAGE, "give only one of --quiet, --csv and --json");
+    design_note_known_channel(link, r->exit.channel);
     r->exit.link = link;
     r->exit.layered = !link->decoder || !strstr(link->decoder, "flooding");
     search->n = n;
@@ -73,49 +74,58 @@ static int parse(request *r, int argc, char **argv)
     return design_output_check(&r->output);
 }
 
-static int draw_chart(request *r, bxp_exit *analysis, const bxp_ensemble *ensemble,
-                      const char *code, double ebn0_db)
+static int draw_chart(request *r, bxp_exit *analysis, const bxp_design *design)
 {
-    chart c = {.ebn0_db = ebn0_db};
+    bxp_error error;
+    bxp_ensemble *ensemble = bxp_ensemble_create(design->code, &error);
+    if (!ensemble)
+        return cli_fail_with(&error);
+    chart c = {.ebn0_db = design->working_db};
     int status = chart_find_curves(&c, analysis, ensemble, CHART_POINTS);
     if (status == CLI_OK)
         status = chart_find_steps(&c, analysis, ensemble, 2 * (size_t)r->search.iterations);
     bxp_link_settings link = r->link.settings;
-    link.code = code;
+    link.code = design->code;
     chart_draw(&c, &r->plot, &link, r->exit.channel);
     chart_release(&c);
+    bxp_ensemble_destroy(ensemble);
     return status;
+}
+
+static void print_design(request *r, const bxp_design *design)
+{
+    json_t *record = design_describe(design);
+    json_object_set_new(record, "iterations", json_integer(r->search.iterations));
+    design_set(record, "working_db", design->working_db);
+    design_set(record, "trial_db", design->trial_frames ? design->trial_db : NAN);
+    json_object_set_new(record, "trial_frames", json_integer((json_int_t)design->trial_frames));
+    json_object_set_new(record, "trial_errors", json_integer((json_int_t)design->trial_errors));
+    design_print_record(&r->output, record);
 }
 
 static int report(request *r, bxp_exit *analysis, const bxp_design *design)
 {
-    bxp_error error;
-    double working_db;
-    bxp_ensemble *ensemble = bxp_ensemble_create(design->code, &error);
-    if (!ensemble ||
-        bxp_exit_joint_threshold(analysis, ensemble, r->search.iterations, &working_db, &error)) {
-        bxp_ensemble_destroy(ensemble);
-        return design_fail_with(&error);
-    }
     status_line_clear();
-    if (r->code_only) {
+    if (r->code_only)
         puts(design->code);
-    } else {
-        json_t *record = design_describe(design);
-        json_object_set_new(record, "iterations", json_integer(r->search.iterations));
-        design_set(record, "working_db", working_db);
-        design_print_record(&r->output, record);
-    }
+    else
+        print_design(r, design);
     fflush(stdout);
-    int status =
-        r->plot.path ? draw_chart(r, analysis, ensemble, design->code, working_db) : CLI_OK;
-    bxp_ensemble_destroy(ensemble);
-    status = plot_finish(&r->plot, status);
-    if (status == CLI_OK && working_db > r->wanted_db)
+    if (4 * design->trial_errors > design->trial_frames)
+        cli_fail(
+            CLI_OK,
+            "warning: this code should work at %.2f dB, but its best graph lost %llu of %llu "
+            "frames there. It may be too short for the channel's fades, or have an error floor: "
+            "try a greater --length or a lower --max-degree-2",
+            design->trial_db, (unsigned long long)design->trial_errors,
+            (unsigned long long)design->trial_frames);
+    const int status =
+        plot_finish(&r->plot, r->plot.path ? draw_chart(r, analysis, design) : CLI_OK);
+    if (status == CLI_OK && design->working_db > r->wanted_db)
         return cli_fail(CLI_BAD_USAGE,
                         "--ebn0 %g cannot be met: this code needs %.2f dB in %u iterations. More "
                         "--iterations or a lower --detector-period bring that towards the limit",
-                        r->wanted_db, working_db, r->search.iterations);
+                        r->wanted_db, design->working_db, r->search.iterations);
     return status;
 }
 

@@ -143,6 +143,15 @@ json_t *design_describe(const bxp_design *design)
     return record;
 }
 
+void design_note_known_channel(const bxp_link_settings *link, const char *channel)
+{
+    if (link->pilots)
+        cli_fail(CLI_OK, "note: these figures are for a known channel, without the pilots' energy "
+                         "or the estimator's errors");
+    if (channel && strcmp(channel, "quasi-static") == 0)
+        cli_fail(CLI_OK, "note: quasi-static has no threshold, so these figures are for rayleigh");
+}
+
 bool design_show_progress(void *context, double done, const bxp_design *best)
 {
     (void)context;

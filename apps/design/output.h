@@ -33,6 +33,9 @@ void design_set_erasures(json_t *row, double rate, double erasures);
 /* The fields of a designed code. */
 json_t *design_describe(const bxp_design *design);
 
+/* Tells the user of the parts of a link that EXIT analysis sets aside. */
+void design_note_known_channel(const bxp_link_settings *link, const char *channel);
+
 /* Shows progress on a terminal, and stops the search on Ctrl-C, after interrupt_catch(). */
 bxp_design_progress design_show_progress;
 

@@ -27,6 +27,12 @@ typedef struct bxp_design {
     double rate;
     double threshold_db, limit_db;
     bool interrupted; /* the search was stopped, and this is the best that it had found */
+    /* The rest is from bxp_design_optimize() only. */
+    double working_db; /* the threshold within the receiver's iterations */
+    /* A short simulation of the very graph, where it should begin to work. It has no frames if the
+     * search was stopped or the code is longer than 131072. */
+    double trial_db;
+    uint64_t trial_frames, trial_errors;
 } bxp_design;
 
 /* A search calls this often, with the share of it that is done and its best design, which is NULL

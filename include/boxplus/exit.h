@@ -21,10 +21,12 @@ typedef struct bxp_exit bxp_exit;
 
 typedef struct bxp_exit_settings {
     size_t size;
-    const bxp_link_settings *link; /* its code, check rule and pilots are not used */
-    const char *channel;           /* "awgn" for NULL; "quasi-static" is taken as "rayleigh" */
-    double ber;                    /* at which decoding has succeeded; default 1e-6 */
-    uint64_t samples;              /* LLRs for each point of a curve; default 524288 */
+    /* Its code and pilots are not used. Min-sum counts in joint thresholds and in designs, but
+     * charts and traces are always those of sum-product. */
+    const bxp_link_settings *link;
+    const char *channel; /* "awgn" for NULL; "quasi-static" is taken as "rayleigh" */
+    double ber;          /* at which decoding has succeeded; default 1e-6 */
+    uint64_t samples;    /* LLRs for each point of a curve; default 524288 */
     /* Iterations are those of the layered schedule, and each counts as two of flooding. */
     bool layered;
 } bxp_exit_settings;

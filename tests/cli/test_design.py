@@ -1,4 +1,6 @@
 """EXIT analysis and code design, against the papers, capacity and simulation."""
+import json
+
 import pytest
 
 MIMO = ["--antennas", "2x1", "--channel", "rayleigh"]
@@ -75,6 +77,32 @@ def test_the_walk_suits_a_code_to_few_iterations(boxplus):
     [design] = boxplus.json("design", "optimize", *link, "-n", 4096)
     regular = threshold(boxplus, *link, "--code=ldpc:dv=3,dc=6", method="joint")
     assert design["working_db"] < regular["ebn0_db"] - 0.1
+
+
+def test_a_design_for_min_sum_has_min_sums_threshold_and_works_there(boxplus):
+    link = ["--decoder=min-sum:scale=1", "--mod=bpsk"]
+    # The published threshold of the (3,6) code is 1.70 dB.
+    regular = threshold(boxplus, *link, *QUICK, "--code=ldpc:dv=3,dc=6", method="joint")
+    assert regular["ebn0_db"] == pytest.approx(1.70, abs=0.06)
+    result = boxplus("design", "optimize", *link, *QUICK, "--max-degree=8", "--json")
+    design = json.loads(result.stdout)
+    assert design["working_db"] < 1.5 and not result.stderr
+    assert design["trial_frames"] > 0 and design["trial_errors"] == 0
+    assert "not Gaussian" in boxplus("design", "threshold", "--method=exit", *link, status=2).stderr
+
+
+@pytest.mark.parametrize("circulant", [1, 16])
+def test_a_design_that_fails_its_trial_says_so(boxplus, circulant):
+    """The analysis averages over all fades, and a frame meets only two."""
+    result = boxplus("design", "optimize", "--channel=block:512", "--rate=3/4", "-n", 2048, "-z",
+                     circulant, *QUICK, "--quiet")
+    assert result.stdout.startswith(b"ldpc:") and "warning: this code should work" in result.stderr
+
+
+def test_what_the_analysis_sets_aside_is_named(boxplus):
+    result = boxplus("design", "threshold", "--method=exit", "--code=ldpc:dv=3,dc=6", "--pilots=4",
+                     "--channel=quasi-static", "--samples=1000")
+    assert "without the pilots' energy" in result.stderr and "for rayleigh" in result.stderr
 
 
 def test_an_exhaustive_search_finds_the_published_regular_code(boxplus):

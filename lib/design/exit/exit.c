@@ -77,7 +77,7 @@ bxp_exit *bxp_exit_create(const bxp_exit_settings *settings, bxp_error *error)
         bxp_fail_memory(error);
         return NULL;
     }
-    bxp_joint_init(analysis);
+    bxp_joint_init(analysis, link.decoder);
     analysis->surface.step = analysis->grid.step;
     if (bxp_surface_init(&analysis->surface, &link, ours.samples, &analysis->pool, error)) {
         bxp_exit_destroy(analysis);
@@ -159,6 +159,11 @@ static bxp_status find_threshold(bxp_exit *analysis, bxp_decoding_model *decodes
                         MOST_ITERATIONS, iterations);
     if (bxp_exit_require_snr(analysis, error))
         return BXP_ERROR_INVALID;
+    if (analysis->grid.rule.min_sum && decodes == bxp_exit_decodes)
+        return bxp_fail(
+            error, BXP_ERROR_INVALID,
+            "min-sum's messages are not Gaussian: its threshold needs the method joint, "
+            "and an interleaver other than degree");
     const double guess_db = bxp_surface_guess(&analysis->surface, ensemble->rate) + 0.5;
     const unsigned flooding = iterations ? iterations * analysis->pace : BXP_ENDLESS_ITERATIONS;
     *ebn0_db = bxp_exit_least_snr(analysis, decodes, ensemble, flooding, guess_db, INFINITY) -

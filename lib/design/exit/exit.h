@@ -42,7 +42,7 @@ double bxp_exit_least_snr(bxp_exit *analysis, bxp_decoding_model *decodes,
                           double most_db);
 
 /* A failure is left in the pool. */
-void bxp_joint_init(bxp_exit *analysis);
+void bxp_joint_init(bxp_exit *analysis, const char *decoder);
 
 /* The loss in an LDPC ensemble's messages from the checks, from 1 at the start down to `last_loss`,
  * with the detector run in every iteration. Gives their number, or 0 if they do not get there. */

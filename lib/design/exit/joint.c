@@ -6,9 +6,11 @@
 
 enum { ITERATIONS_BETWEEN_TESTS = 4 };
 
-void bxp_joint_init(bxp_exit *analysis)
+void bxp_joint_init(bxp_exit *analysis, const char *decoder)
 {
-    bxp_grid_init(&analysis->grid, BXP_SURFACE_LEVELS, &(bxp_check_rule){0}, &analysis->pool);
+    bxp_check_rule rule = {0};
+    bxp_check_rule_read(&rule, decoder, NULL); /* A-min* stays sum-product, which it is close to */
+    bxp_grid_init(&analysis->grid, BXP_SURFACE_LEVELS, &rule, &analysis->pool);
     analysis->evolution.model = &analysis->grid.model;
     bxp_evolution_allocate(&analysis->evolution, BXP_MAX_EDGE_TYPES, &analysis->pool);
 }

@@ -173,15 +173,19 @@ static bxp_status finish(bxp_code_search *search, bxp_error *error)
         bxp_code_search_print(best->code, ",girth=4");
         code = bxp_code_create(best->code, error);
     }
-    if (code)
-        bxp_code_search_audition(search);
     bxp_ensemble *ensemble = code ? bxp_ensemble_create(best->code, error) : NULL;
-    const bxp_status status = ensemble ? bxp_exit_joint_threshold(search->analysis, ensemble, 0,
-                                                                  &best->threshold_db, error)
-                                       : BXP_ERROR_INVALID;
-    bxp_ensemble_destroy(ensemble);
     bxp_code_destroy(code);
-    best->limit_db = bxp_exit_limit(search->analysis, best->rate);
+    if (!ensemble)
+        return BXP_ERROR_INVALID;
+    bxp_exit *analysis = search->analysis;
+    bxp_status status = bxp_exit_joint_threshold(analysis, ensemble, 0, &best->threshold_db, error);
+    if (status == BXP_OK)
+        status = bxp_exit_joint_threshold(analysis, ensemble, search->settings.iterations,
+                                          &best->working_db, error);
+    bxp_ensemble_destroy(ensemble);
+    best->limit_db = bxp_exit_limit(analysis, best->rate);
+    if (status == BXP_OK)
+        bxp_code_search_audition(search);
     return status;
 }
 

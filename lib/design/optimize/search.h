@@ -31,7 +31,7 @@ void bxp_code_search_offer(bxp_code_search *search, const char *code, double snr
 /* Reports progress. False once the search must end. */
 bool bxp_code_search_goes_on(bxp_code_search *search, double done);
 
-/* Picks the seed of the best code's graph. */
+/* Picks the seed of the best code's graph and fills in its trial, once `working_db` is known. */
 void bxp_code_search_audition(bxp_code_search *search);
 
 /* Each checks the settings that are its own, and offers the codes that it finds. */
