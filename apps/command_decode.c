@@ -6,15 +6,13 @@
 #include <unistd.h>
 
 #include "cli.h"
-#include "code_file.h"
+#include "coding_files.h"
 #include "commands.h"
-#include "output_file.h"
 
 typedef struct decode_job {
-    const char *input_path, *output_path;
-    FILE *input, *output;
+    coding_files files;
     bool soft, quiet;
-    size_t n, k, frame_bytes;
+    size_t frame_bytes;
     bxp_decoder *decoder;
     float *llrs;
     size_t held_bytes; /* of `llrs` */
@@ -43,7 +41,8 @@ static double information_of(const float *llrs, size_t count)
 /* Samples or hard decisions are often given in place of LLRs. */
 static void explain_failure(const decode_job *job, const float *llrs)
 {
-    const double information = information_of(llrs, job->n), rate = (double)job->k / (double)job->n;
+    const double information = information_of(llrs, job->files.n),
+                 rate = (double)job->files.k / (double)job->files.n;
     if (information < rate)
         fprintf(stderr,
                 "by their size, its LLRs carry %.2f bits each, and the code's rate is %.2f: either "
@@ -59,7 +58,7 @@ static void count_results(decode_job *job, size_t frames)
             continue;
         fprintf(stderr, "frame %llu did not converge\n", (unsigned long long)job->frames);
         if (job->failures == 1)
-            explain_failure(job, job->llrs + i * job->n);
+            explain_failure(job, job->llrs + i * job->files.n);
     }
 }
 
@@ -71,26 +70,27 @@ static bool decode_batch(decode_job *job)
     count_results(job, frames);
     if (job->soft) {
         bxp_decoder_posterior(job->decoder, job->llrs);
-        fwrite(job->llrs, job->frame_bytes, frames, job->output);
+        fwrite(job->llrs, job->frame_bytes, frames, job->files.output);
     } else {
-        fwrite(job->bits, job->k, frames, job->output);
+        fwrite(job->bits, job->files.k, frames, job->files.output);
     }
     job->held_bytes %= job->frame_bytes;
-    memmove(job->llrs, job->llrs + frames * job->n, job->held_bytes);
-    return fflush(job->output) == 0 && !ferror(job->output);
+    memmove(job->llrs, job->llrs + frames * job->files.n, job->held_bytes);
+    return fflush(job->files.output) == 0 && !ferror(job->files.output);
 }
 
 /* Reads until the batch is full, the input ends, or it pauses after a whole frame. */
 static int read_batch(decode_job *job)
 {
     const size_t batch_bytes = bxp_decoder_batch(job->decoder) * job->frame_bytes;
-    struct pollfd input = {.fd = fileno(job->input), .events = POLLIN};
+    struct pollfd input = {.fd = fileno(job->files.input), .events = POLLIN};
     while (job->held_bytes < batch_bytes && !job->input_ended &&
            poll(&input, 1, job->held_bytes < job->frame_bytes ? -1 : PATIENCE_MS) != 0) {
         const ssize_t bytes =
             read(input.fd, (char *)job->llrs + job->held_bytes, batch_bytes - job->held_bytes);
         if (bytes < 0)
-            return cli_fail(CLI_FAILED, "cannot read %s: %s", job->input_path, strerror(errno));
+            return cli_fail(CLI_FAILED, "cannot read %s: %s", job->files.input_path,
+                            strerror(errno));
         job->held_bytes += (size_t)bytes;
         job->input_ended = bytes == 0;
     }
@@ -98,18 +98,17 @@ static int read_batch(decode_job *job)
         return cli_fail(CLI_BAD_USAGE,
                         "%s ends with a partial frame: %zu bytes after %llu whole frames, where a "
                         "frame is %zu float32 LLRs (%zu bytes)",
-                        job->input_path, job->held_bytes, (unsigned long long)job->frames, job->n,
-                        job->frame_bytes);
+                        job->files.input_path, job->held_bytes, (unsigned long long)job->frames,
+                        job->files.n, job->frame_bytes);
     return CLI_OK;
 }
 
-/* A failed write is left for output_file_close() to report. */
+/* A failed write is left for coding_files_close() to report. */
 static int decode_stream(decode_job *job)
 {
-    /* A frame is read before the output is emptied, in case the input is the wrong file. */
     int status = read_batch(job);
     if (status == CLI_OK)
-        status = output_file_open(&job->output, job->output_path, job->input_path);
+        status = coding_files_open_output(&job->files);
     while (status == CLI_OK && job->held_bytes > 0) {
         if (!decode_batch(job))
             return CLI_OK;
@@ -124,36 +123,33 @@ static int decode_stream(decode_job *job)
     return job->failures ? CLI_DATA_LOST : CLI_OK;
 }
 
-static int decode_files(decode_job *job)
+static int decode_files(decode_job *job, const bxp_decoder_settings *settings)
 {
+    bxp_error error;
+    job->decoder = bxp_decoder_create(job->files.code, settings, &error);
+    if (!job->decoder)
+        return cli_fail_with(&error);
     const size_t batch = bxp_decoder_batch(job->decoder);
-    job->frame_bytes = job->n * sizeof *job->llrs;
+    job->frame_bytes = job->files.n * sizeof *job->llrs;
     job->llrs = malloc(batch * job->frame_bytes);
-    job->bits = malloc(batch * job->k);
+    job->bits = malloc(batch * job->files.k);
     job->results = malloc(batch * sizeof *job->results);
     if (!job->llrs || !job->bits || !job->results)
         return cli_fail(CLI_FAILED, "out of memory");
-
-    int status = input_file_open(&job->input, job->input_path);
-    if (status != CLI_OK)
-        return status;
-    status = decode_stream(job);
-    fclose(job->input);
-    return output_file_close(job->output, job->output_path, status);
+    return decode_stream(job);
 }
 
 int command_decode(int argc, char **argv)
 {
     decode_job job = {0};
-    const char *spec = NULL;
     bxp_decoder_settings settings;
     bxp_decoder_defaults(&settings, sizeof settings);
     const cli_option options[] = {
-        {"code", "CODE", "a code spec or matrix file", .required = true, .text = &spec},
+        {"code", "CODE", "a code spec or matrix file", .required = true, .text = &job.files.spec},
         {"input", "LLRS", "float32 ln P(0)/P(1), n to a frame; - for a pipe", 'i', true,
-         .text = &job.input_path},
+         .text = &job.files.input_path},
         {"output", "BITS", "one bit a byte, k to a frame; - for a pipe", 'o', true,
-         .text = &job.output_path},
+         .text = &job.files.output_path},
         {"decoder", "D", "fast (default), exact, min-sum or amin", .text = &settings.decoder},
         {"iterations", "N", "the most for a frame (default 100)", .count = &settings.iterations},
         {"soft", NULL, "write the n posterior LLRs of each frame instead", .flag = &job.soft},
@@ -166,17 +162,10 @@ int command_decode(int argc, char **argv)
                            options, NULL},
               argc, argv);
 
-    bxp_code *code;
-    int status = code_file_open(&code, spec, job.output_path);
-    if (status != CLI_OK)
-        return status;
-    bxp_error error;
-    job.n = bxp_code_n(code);
-    job.k = bxp_code_k(code);
-    job.decoder = bxp_decoder_create(code, &settings, &error);
-    bxp_code_destroy(code);
-
-    status = job.decoder ? decode_files(&job) : cli_fail_with(&error);
+    int status = coding_files_open(&job.files);
+    if (status == CLI_OK)
+        status = decode_files(&job, &settings);
+    status = coding_files_close(&job.files, status);
     bxp_decoder_destroy(job.decoder);
     free(job.llrs);
     free(job.bits);
