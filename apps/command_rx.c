@@ -139,7 +139,7 @@ static void take_tail(receiver *self)
 {
     bxp_chunk chunk = {.count = 1};
     for (const double end = clock_seconds() + TAIL_TIME; chunk.count && clock_seconds() < end;)
-        if (bxp_source_read(self->ends.source, TAIL_PAUSE, &chunk, NULL) != BXP_OK)
+        if (bxp_source_read(self->ends.source, TAIL_PAUSE, &chunk, sizeof chunk, NULL) != BXP_OK)
             return;
 }
 

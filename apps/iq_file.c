@@ -35,7 +35,7 @@ static ssize_t read_converted(void *cookie, char *buffer, size_t size)
         if (self->ended)
             return 0;
         bxp_chunk chunk;
-        if (bxp_source_read(self->source, 1, &chunk, NULL) != BXP_OK) {
+        if (bxp_source_read(self->source, 1, &chunk, sizeof chunk, NULL) != BXP_OK) {
             errno = EIO;
             return -1;
         }

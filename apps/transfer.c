@@ -176,7 +176,7 @@ static int outcome(bxp_status status, const bxp_error *error)
 int transfer_read(transfer *self, double timeout, bxp_chunk *chunk)
 {
     bxp_error error;
-    return outcome(bxp_source_read(self->source, timeout, chunk, &error), &error);
+    return outcome(bxp_source_read(self->source, timeout, chunk, sizeof *chunk, &error), &error);
 }
 
 int transfer_write(transfer *self, const void *items, size_t count)

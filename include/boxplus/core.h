@@ -7,6 +7,8 @@
  * - A settings struct starts with its own size, so that it can grow without breaking callers.
  *   Fill it with `bxp_..._defaults(&settings, sizeof settings)`, then change what you need.
  *   Functions that fill a struct of results take its size for the same reason.
+ *   Structs that the library owns and points to may grow too. Only these never will: bxp_error,
+ *   bxp_cf32, bxp_frame_result, bxp_estimate, bxp_ber_range and bxp_level.
  * - An object serves one thread at a time unless its header says otherwise. The library has no
  *   global state, never prints, and does not allocate for each frame.
  */

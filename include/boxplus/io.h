@@ -83,7 +83,7 @@ BXP_API void bxp_source_destroy(bxp_source *source);
 
 /* Gives whatever is ready, or an empty chunk when `timeout` seconds pass without any. */
 BXP_API bxp_status bxp_source_read(bxp_source *source, double timeout, bxp_chunk *chunk,
-                                   bxp_error *error);
+                                   size_t size, bxp_error *error);
 
 /* The share, 0 to 1, of a live source's buffer that waits to be read. It is always 0 for a source
  * that can hold its sender back. */

@@ -31,8 +31,8 @@ typedef struct bxp_link_settings {
     const char *interleaver;
     const bxp_detector_ops *custom_detector; /* your own, in place of a built-in one */
     const char *channel; /* as in bxp_detector_settings; a simulator fills in its own for NULL */
-    unsigned
-        detector_passes; /* the most for a frame, after which only the decoder runs; 0 for any */
+    /* The most for a frame, after which only the decoder runs; 0 for any. */
+    unsigned detector_passes;
     const char *stbc, *pilots, *estimator; /* as in bxp_detector_settings; none by default */
 } bxp_link_settings;
 

@@ -14,9 +14,9 @@ typedef struct bxp_rcm_settings {
     const char *channel;    /* "awgn" (also for NULL) or "rayleigh" */
     double ber;             /* at which decoding has succeeded; default 1e-5 */
     unsigned iterations;    /* of flooding; default 100 */
-    bool pooled; /* one variance for the messages of all weights, as in the paper, and not one each
-                  */
-    /* For bxp_design_rcm(), and may be NULL. Its designs hold the code and the threshold. */
+    bool pooled;            /* one variance for all weights' messages, as in the paper */
+    /* For bxp_design_rcm(), and may be NULL. Its designs hold the code, and their
+     * threshold and limit are Es/N0. */
     bxp_design_progress *progress;
     void *context;
 } bxp_rcm_settings;

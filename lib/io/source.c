@@ -3,6 +3,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/sized.h"
 #include "io/open.h"
 
 enum { CONVERTED_SAMPLES = 16384 }; /* at a time, so that they stay in the cache */
@@ -83,7 +84,7 @@ static void give_samples(bxp_source *source, bxp_chunk *chunk)
     source->stored_bytes -= chunk->count * item_size;
 }
 
-bxp_status bxp_source_read(bxp_source *source, double timeout, bxp_chunk *chunk, bxp_error *error)
+static bxp_status read_chunk(bxp_source *source, double timeout, bxp_chunk *chunk, bxp_error *error)
 {
     bxp_endpoint *endpoint = &source->endpoint;
     if (source->stored_bytes == 0) {
@@ -97,6 +98,15 @@ bxp_status bxp_source_read(bxp_source *source, double timeout, bxp_chunk *chunk,
         give_samples(source, chunk);
     BXP_ENDPOINT_COUNT(endpoint, items, chunk->count);
     return BXP_OK;
+}
+
+bxp_status bxp_source_read(bxp_source *source, double timeout, bxp_chunk *chunk, size_t size,
+                           bxp_error *error)
+{
+    bxp_chunk ours = {0};
+    const bxp_status status = read_chunk(source, timeout, &ours, error);
+    bxp_give_results(chunk, size, &ours, sizeof ours);
+    return status;
 }
 
 double bxp_source_backlog(const bxp_source *source)

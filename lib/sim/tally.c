@@ -7,7 +7,7 @@ void bxp_tally_init(bxp_tally *tally, const bxp_sim_settings *settings, size_t f
         .error_limit = settings->frame_errors ? settings->frame_errors : UINT64_MAX,
         .frame_bits = frame_bits,
         .chunk_frames = chunk_frames,
-        .chunks = bxp_pool_allocate(pool, capacity, sizeof(bxp_chunk)),
+        .chunks = bxp_pool_allocate(pool, capacity, sizeof(bxp_frame_chunk)),
         .capacity = capacity,
     };
     for (size_t i = 0; tally->chunks && i < capacity; i++)
@@ -28,11 +28,12 @@ bool bxp_tally_complete(const bxp_tally *tally)
            tally->counts.frame_errors >= tally->error_limit;
 }
 
-bxp_chunk *bxp_tally_claim(bxp_tally *tally)
+bxp_frame_chunk *bxp_tally_claim(bxp_tally *tally)
 {
     if (tally->outstanding == tally->capacity || tally->next_frame >= tally->frame_limit)
         return NULL;
-    bxp_chunk *chunk = &tally->chunks[(tally->oldest + tally->outstanding++) % tally->capacity];
+    bxp_frame_chunk *chunk =
+        &tally->chunks[(tally->oldest + tally->outstanding++) % tally->capacity];
     chunk->first_frame = tally->next_frame;
     chunk->frames = (size_t)BXP_MIN(tally->chunk_frames, tally->frame_limit - tally->next_frame);
     chunk->finished = false;
@@ -53,11 +54,11 @@ static void count_frame(bxp_tally *tally, const bxp_outcome *outcome)
     counts->squared_bit_errors += (double)outcome->bit_errors * outcome->bit_errors;
 }
 
-void bxp_tally_finish(bxp_tally *tally, bxp_chunk *chunk)
+void bxp_tally_finish(bxp_tally *tally, bxp_frame_chunk *chunk)
 {
     chunk->finished = true;
     while (tally->outstanding && tally->chunks[tally->oldest].finished) {
-        const bxp_chunk *oldest = &tally->chunks[tally->oldest];
+        const bxp_frame_chunk *oldest = &tally->chunks[tally->oldest];
         for (size_t i = 0; i < oldest->frames && !bxp_tally_complete(tally); i++)
             count_frame(tally, &oldest->outcomes[i]);
         tally->oldest = (tally->oldest + 1) % tally->capacity;

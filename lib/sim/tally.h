@@ -5,17 +5,17 @@
 
 #include "sim/trial.h"
 
-typedef struct bxp_chunk {
+typedef struct bxp_frame_chunk {
     uint64_t first_frame;
     size_t frames;
     bxp_outcome *outcomes;
     bool finished;
-} bxp_chunk;
+} bxp_frame_chunk;
 
 typedef struct bxp_tally {
     uint64_t frame_limit, error_limit;
     size_t frame_bits, chunk_frames;
-    bxp_chunk *chunks; /* a ring of those handed out and not yet counted */
+    bxp_frame_chunk *chunks; /* a ring of those handed out and not yet counted */
     size_t capacity, oldest, outstanding;
     uint64_t next_frame;
     bxp_sim_counts counts;
@@ -27,7 +27,7 @@ void bxp_tally_start(bxp_tally *tally, const bxp_sim_counts *so_far, uint64_t fr
 bool bxp_tally_complete(const bxp_tally *tally);
 
 /* The next frames to run, or NULL if there are none until more have finished. */
-bxp_chunk *bxp_tally_claim(bxp_tally *tally);
-void bxp_tally_finish(bxp_tally *tally, bxp_chunk *chunk);
+bxp_frame_chunk *bxp_tally_claim(bxp_tally *tally);
+void bxp_tally_finish(bxp_tally *tally, bxp_frame_chunk *chunk);
 
 #endif

@@ -33,7 +33,7 @@ static void *work(void *argument)
     pthread_mutex_lock(&self->lock);
     bxp_trial *trial = self->next_trial++;
     while (!self->stopped) {
-        bxp_chunk *chunk = bxp_tally_claim(self->tally);
+        bxp_frame_chunk *chunk = bxp_tally_claim(self->tally);
         if (!chunk) {
             pthread_cond_wait(&self->room, &self->lock);
             continue;

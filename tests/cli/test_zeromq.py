@@ -163,7 +163,8 @@ def test_two_antennas_are_vectors_of_two(stock, tags):
     with flowing(graph):
         assert library.bxp_sink_write(ours[0], sent.tobytes(), ctypes.c_size_t(2001), None) == 0
         while len(received) < sent.nbytes:
-            library.bxp_source_read(ours[1], ctypes.c_double(PATIENCE), ctypes.byref(chunk), None)
+            library.bxp_source_read(ours[1], ctypes.c_double(PATIENCE), ctypes.byref(chunk),
+                                    ctypes.c_size_t(ctypes.sizeof(chunk)), None)
             assert chunk.count
             received += ctypes.string_at(chunk.items, 16 * chunk.count)
     library.bxp_sink_destroy(ours[0])

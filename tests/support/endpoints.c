@@ -103,7 +103,7 @@ size_t testing_read_samples(bxp_source *source, bxp_cf32 *samples, size_t count)
     while (done < count) {
         bxp_chunk chunk;
         bxp_error error;
-        expect_success(bxp_source_read(source, READ_TIMEOUT, &chunk, &error), &error);
+        expect_success(bxp_source_read(source, READ_TIMEOUT, &chunk, sizeof chunk, &error), &error);
         if (chunk.count == 0)
             break;
         const size_t length = BXP_MIN(chunk.count, count - done);

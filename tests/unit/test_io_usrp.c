@@ -61,7 +61,7 @@ static void expect_tones(bxp_source *source, bool swapped)
     float complex last[CHANNELS] = {0};
     for (bool ended = false; !ended;) {
         bxp_chunk chunk;
-        assert_int_equal(bxp_source_read(source, 60, &chunk, NULL), BXP_OK);
+        assert_int_equal(bxp_source_read(source, 60, &chunk, sizeof chunk, NULL), BXP_OK);
         assert_in_range(testing_source_stats(source).items, 1, 60e6);
         const float complex *samples = chunk.items;
         for (size_t i = 0; i < chunk.count * CHANNELS; i++) {

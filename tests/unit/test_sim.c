@@ -62,7 +62,7 @@ static void chunks_are_counted_in_frame_order(void **state)
     bxp_tally tally;
     bxp_tally_init(&tally, &(bxp_sim_settings){.frame_errors = 3}, 10, 2, 3, &pool);
     bxp_tally_start(&tally, &(bxp_sim_counts){0}, UINT64_MAX);
-    bxp_chunk *chunks[3];
+    bxp_frame_chunk *chunks[3];
     for (uint32_t i = 0; i < 3; i++) {
         chunks[i] = bxp_tally_claim(&tally);
         chunks[i]->outcomes[0] = (bxp_outcome){i + 1, 7, {5, i == 1}};
