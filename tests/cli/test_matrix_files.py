@@ -117,6 +117,8 @@ def test_more_rows_than_columns_and_an_empty_column(boxplus, tmp_path):
     (replace_line(QC, 3, "1 2+7 0 0"), 3, "twice"),
     (replace_line(QC, 4, ""), 4, "1 of its 2"),
     (QC + "1 1 2 1\n", 5, "flags"),
+    ("%%MatrixMarket matrix coordinate pattern general\n2 4 4\n1 1\n1 2\n2 3\n2 4\n", 2,
+     "Matrix Market"),
     ("\x7fELF\x02\x01\0\0", 1, "'?ELF"),
 ])
 def test_a_broken_file_names_its_line(boxplus, tmp_path, text, line, words):

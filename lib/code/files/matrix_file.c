@@ -1,6 +1,7 @@
 #include "code/files/matrix_file.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 #include "core/error.h"
 #include "core/memory.h"
@@ -43,8 +44,13 @@ static char *read_text(const char *path, size_t *length, bxp_error *error)
 
 static bxp_code *parse(bxp_scanner *scanner, bxp_alist_layout layout)
 {
+    /* The banner would pass for a comment, and the sizes under it for those of a .qc file. */
+    static const char banner[] = "%%MatrixMarket";
+    const bool is_market = strncasecmp(scanner->next, banner, sizeof banner - 1) == 0;
     if (!bxp_scanner_start_item(scanner))
         bxp_scanner_reject(scanner, "the file holds no matrix");
+    if (is_market)
+        bxp_scanner_reject(scanner, "this is a Matrix Market file; give an alist or a .qc file");
     int64_t header[4];
     size_t count = 0;
     bool positive = true;
