@@ -230,7 +230,7 @@ static int open_plot(simulation *run)
     if (picture && saved &&
         (strcmp(picture, saved) == 0 || bxp_file_check_distinct(saved, picture, NULL) != BXP_OK))
         return cli_fail(CLI_BAD_USAGE, "--plot and --checkpoint name the same file, '%s'", saved);
-    return plot_open(&run->curves.plot);
+    return plot_open(&run->curves.plot, run->link.settings.code);
 }
 
 int command_sim(int argc, char **argv)

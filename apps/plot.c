@@ -11,6 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "code_file.h"
 #include "output_file.h"
 
 enum { PANEL_WIDTH = 520, MARGIN_WIDTH = 200, HEIGHT = 520, TITLE_BYTES = 84 };
@@ -89,7 +90,7 @@ static int check_path(const char *path)
     return CLI_OK;
 }
 
-int plot_open(plot *p)
+int plot_open(plot *p, const char *code)
 {
     if (!p->path)
         return CLI_OK;
@@ -100,7 +101,9 @@ int plot_open(plot *p)
         p->terminal = "pngcairo";
     else
         return cli_fail(CLI_BAD_USAGE, "--plot must name a .svg or .png file, not '%s'", p->path);
-    int status = check_path(p->path);
+    int status = code_file_protect(code, p->path);
+    if (status == CLI_OK)
+        status = check_path(p->path);
     if (status != CLI_OK)
         return status;
     p->script = tmpfile();

@@ -17,8 +17,8 @@ typedef struct plot {
     }
 
 /* Makes sure that gnuplot runs and that the file can be written, but leaves the file as it is.
- * Gives the exit status. */
-int plot_open(plot *p);
+ * It may not be the matrix file of `code`, which may be NULL. Gives the exit status. */
+int plot_open(plot *p, const char *code);
 
 /* Starts a picture of panels side by side. Its title names the link, and `remark` unless NULL. */
 void plot_start(plot *p, int panels, const bxp_link_settings *link, const char *channel,

@@ -68,7 +68,7 @@ int design_density(int argc, char **argv)
                      "its messages and its BER after each iteration.",
                      .options = options},
         argc, argv);
-    int status = plot_open(&r.plot);
+    int status = plot_open(&r.plot, r.options.link.settings.code);
     if (status == CLI_OK)
         status = analysis_options_create(&r.options, &r.density);
     if (status == CLI_OK && (r.plot.path || curves))

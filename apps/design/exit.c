@@ -121,7 +121,7 @@ int design_exit(int argc, char **argv)
     subject s = {0};
     int status = design_output_check(&r.options.output);
     if (status == CLI_OK)
-        status = plot_open(&r.plot);
+        status = plot_open(&r.plot, r.options.link.settings.code);
     if (status == CLI_OK)
         status = subject_create(&s, &r.options, r.samples);
     if (status == CLI_OK)

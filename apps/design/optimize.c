@@ -116,7 +116,7 @@ static int report(request *r, bxp_exit *analysis, const bxp_design *design)
             CLI_OK,
             "warning: this code should work at %.2f dB, but its best graph lost %llu of %llu "
             "frames there. It may be too short for the channel's fades, or have an error floor: "
-            "try a greater --length or a lower --max-degree-2",
+            "try a greater --length, a lower --max-degree-2 or another --family",
             design->trial_db, (unsigned long long)design->trial_errors,
             (unsigned long long)design->trial_frames);
     const int status =
@@ -149,7 +149,7 @@ int design_optimize(int argc, char **argv)
     request r = {.wanted_db = NAN};
     int status = parse(&r, argc, argv);
     if (status == CLI_OK)
-        status = plot_open(&r.plot);
+        status = plot_open(&r.plot, NULL);
     if (status != CLI_OK)
         return status;
     bxp_error error;

@@ -95,7 +95,7 @@ int design_rcm(int argc, char **argv)
         return cli_fail(CLI_BAD_USAGE, "--plot draws the trajectory, so it needs --esn0");
     int status = design_output_check(&r.output);
     if (status == CLI_OK)
-        status = plot_open(&r.plot);
+        status = plot_open(&r.plot, settings->code);
     if (status == CLI_OK)
         status = follows ? print_trajectory(&r) : print_design(&r);
     return plot_finish(&r.plot, status);

@@ -69,3 +69,10 @@ def test_a_failed_run_keeps_the_old_plot(boxplus, tmp_path):
     (tmp_path / "out.svg").write_text("old")
     boxplus(*SIM, "--ebn0=1", "--mod=nonsense", "--plot=out.svg", status=2)
     assert (tmp_path / "out.svg").read_text() == "old"
+
+
+@pytest.mark.parametrize("command", [["sim"], ["design", "exit"], ["design", "density"]])
+def test_a_plot_never_replaces_the_matrix_file(boxplus, command):
+    boxplus("code", "export", "wifi:n=648,rate=1/2", "-o", "h.svg")
+    result = boxplus(*command, "--code=h.svg", "--ebn0=1", "--plot=h.svg", status=2)
+    assert "also the code's matrix file" in result.stderr
