@@ -96,8 +96,8 @@ static void order_columns(const degrees *d, const uint32_t *places, bool rising,
     }
 }
 
-/* Progressive growth sorts the edges by degree, where a threshold takes them to be mixed. In a
- * protograph its longer cycles make up for that only if the code is short or regular, and never if
+/* Progressive growth sorts the edges by degree, where a threshold takes them to be mixed. Its
+ * longer cycles make up for that only if the code is short or regular, and never if
  * some checks are heavier: it fills those with the variables of degree 2. */
 static bool grows_progressively(const bxp_ldpc_design *design, const degrees *d)
 {
@@ -106,7 +106,7 @@ static bool grows_progressively(const bxp_ldpc_design *design, const degrees *d)
     const bxp_profile *checks = &design->checks;
     const bool even = !checks->count || checks->degree[checks->count - 1] <= checks->degree[0] + 1;
     const bool gains = even && (design->n <= SHORT_LENGTH || design->variables.count == 1);
-    return d->columns <= SHORT_LENGTH && d->edges <= SHORT_EDGES && (gains || design->z == 1);
+    return d->columns <= SHORT_LENGTH && d->edges <= SHORT_EDGES && gains;
 }
 
 /* `scratch` has room for three numbers a column. */
