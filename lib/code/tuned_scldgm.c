@@ -4,14 +4,19 @@
  * puncture the outer parity, which gains about 0.15 dB. Every number here is part of the air
  * format.
  */
+#include <math.h>
+
 #include "code/layered.h"
 #include "core/error.h"
 #include "core/memory.h"
 
 enum { OUTER_DEGREE = 3, LARGEST_Z = 512, TERMS = 3 };
 
+/* The share of a stretch in parity that the information's inner degrees follow. */
+#define INNER_FOLLOWING 0.75
+
 typedef struct tuned_profile {
-    uint8_t rate[2]; /* the lowest that it serves, as a fraction */
+    uint8_t rate[2]; /* at which it was tested, as a fraction */
     uint8_t outer_rows;
     bool punctured;
     uint8_t dp;
@@ -29,7 +34,7 @@ typedef struct length_class {
 } length_class;
 
 static const tuned_profile long_profiles[] = {
-    {{1, 4}, 26, true, 15, {{7, 64}, {8, 64}}, 1},
+    {{1, 4}, 23, true, 17, {{7, 64}, {8, 64}}, 1},
     {{1, 3}, 14, true, 18, {{6, 64}, {7, 64}}, 1},
     {{2, 5}, 9, false, 37, {{6, 127}, {22, 1}}, 342},
     {{1, 2}, 5, true, 38, {{5, 96}, {6, 32}}, 739},
@@ -67,13 +72,19 @@ static const length_class classes[] = {
     {0, 64, short_profiles, BXP_COUNT_OF(short_profiles)},
 };
 
-/* A profile keeps its floor low at higher rates than its own, but not at lower ones. The slack
- * of one bit is for n having been rounded. */
-static const tuned_profile *profile_for(const length_class *lengths, uint64_t k, uint64_t n)
+/* The code's parity bits over those at the profile's own rate. The slack of one bit is for n having
+ * been rounded. */
+static double stretch_of(const tuned_profile *profile, uint32_t k, uint32_t n)
 {
-    const tuned_profile *profile = lengths->profiles + lengths->count - 1;
-    while (profile > lengths->profiles && k * profile->rate[1] < (n - 1) * profile->rate[0])
-        profile--;
+    const double own = (double)k * (profile->rate[1] - profile->rate[0]) / profile->rate[0];
+    return fabs(n - k - own) <= 1 ? 1 : (n - k) / own;
+}
+
+static const tuned_profile *nearest_profile(const length_class *lengths, uint32_t k, uint32_t n)
+{
+    const tuned_profile *profile = lengths->profiles, *last = profile + lengths->count - 1;
+    while (profile < last && stretch_of(profile, k, n) * stretch_of(profile + 1, k, n) < 1)
+        profile++;
     return profile;
 }
 
@@ -86,13 +97,32 @@ static uint32_t circulant_size(uint32_t k, uint32_t least_columns)
     return z;
 }
 
-/* Below the lowest rate, degrees grow with the length, so that the checks keep their width.
- * A column meets each inner row at most once. */
-static uint32_t fit_degree(uint64_t degree, const tuned_profile *tuned, uint64_t k, uint64_t n,
-                           uint32_t inner_rows)
+/* Shares the fraction between the whole degrees on either side. Call it with rising degrees. */
+static void add_degree(bxp_profile *profile, double degree, double fraction, uint32_t most)
 {
-    const uint64_t stretched = degree * n * tuned->rate[0] / (k * tuned->rate[1]);
-    return BXP_MIN(BXP_MIN(BXP_MAX(degree, stretched), inner_rows), BXP_PROFILE_MAX_DEGREE);
+    degree = fmin(fmax(degree, 1), most);
+    const uint32_t lower = (uint32_t)degree;
+    const double shares[2] = {lower + 1 - degree, degree - lower};
+    for (uint32_t above = 0; above < 2 && shares[above] > 0; above++) {
+        uint32_t term = 0;
+        while (term < profile->count && profile->degree[term] != lower + above)
+            term++;
+        profile->count += term == profile->count;
+        profile->degree[term] = lower + above;
+        profile->fraction[term] += fraction * shares[above];
+    }
+}
+
+/* Decoding starts at the inner checks that have just one punctured bit, and with two on each it
+ * never does. So the outer parity's degree follows the stretch in full, which keeps that load. */
+static void fill_inner_degrees(bxp_layer *inner, const tuned_profile *tuned, uint32_t columns,
+                               double stretch, uint32_t rows)
+{
+    const uint32_t most = BXP_MIN(rows, BXP_PROFILE_MAX_DEGREE); /* one edge to each row */
+    for (size_t i = 0; i < TERMS && tuned->d2[i].columns; i++)
+        add_degree(&inner->degrees[0], tuned->d2[i].degree * (1 + INNER_FOLLOWING * (stretch - 1)),
+                   (double)tuned->d2[i].columns / columns, most);
+    add_degree(&inner->degrees[1], tuned->dp * stretch, 1, most);
 }
 
 bxp_code *bxp_tuned_scldgm(uint32_t k, uint32_t n, uint64_t seed, bxp_error *error)
@@ -100,7 +130,7 @@ bxp_code *bxp_tuned_scldgm(uint32_t k, uint32_t n, uint64_t seed, bxp_error *err
     const length_class *lengths = classes;
     while (k < lengths->least_k)
         lengths++;
-    const tuned_profile *tuned = profile_for(lengths, k, n);
+    const tuned_profile *tuned = nearest_profile(lengths, k, n);
     const uint32_t z = circulant_size(k, lengths->columns);
     const uint32_t scaled_rows = bxp_divide_up(k, z) * tuned->outer_rows / lengths->columns;
     const uint32_t outer_rows = BXP_MAX(scaled_rows, tuned->outer_rows);
@@ -112,19 +142,13 @@ bxp_code *bxp_tuned_scldgm(uint32_t k, uint32_t n, uint64_t seed, bxp_error *err
                  n - k, k);
         return NULL;
     }
-    const uint32_t inner_rows = rows - outer_sent;
 
     bxp_layered_design design = {
         .k = k, .n = n, .z = z, .layer_count = 2, .even_groups = true, .seed = tuned->seed + seed};
     design.layers[0].rows = outer_rows;
     design.layers[0].punctured = tuned->punctured;
     design.layers[0].degrees[0] = bxp_regular_profile(OUTER_DEGREE);
-    bxp_profile *d2 = &design.layers[1].degrees[0];
-    for (; d2->count < TERMS && tuned->d2[d2->count].columns; d2->count++) {
-        d2->degree[d2->count] = fit_degree(tuned->d2[d2->count].degree, tuned, k, n, inner_rows);
-        d2->fraction[d2->count] = (double)tuned->d2[d2->count].columns / lengths->columns;
-    }
-    design.layers[1].degrees[1] =
-        bxp_regular_profile(fit_degree(tuned->dp, tuned, k, n, inner_rows));
+    fill_inner_degrees(&design.layers[1], tuned, lengths->columns, stretch_of(tuned, k, n),
+                       rows - outer_sent);
     return bxp_layered_code(&design, error);
 }
