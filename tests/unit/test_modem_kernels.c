@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/random.h"
-#include "radio/dsp/dsp.h"
+#include "radio/dsp/correlator.h"
 #include "radio/header_code.h"
 #include "support/testing.h"
 
@@ -139,6 +139,25 @@ static void check_products(bench *b)
     }
 }
 
+static void check_correlator(bench *b)
+{
+    bxp_pool pool = {0};
+    bxp_correlator correlator;
+    bxp_correlator_init(&correlator, b->dsp, &pool);
+    assert_false(pool.failed);
+    const float complex *template = b->x + 900;
+    bxp_correlator_learn(&correlator, template, COUNT);
+    memcpy(correlator.window, b->x, BXP_DSP_WINDOW * sizeof *b->x);
+    bxp_correlator_run(&correlator);
+    for (size_t lag = 0; lag < BXP_DSP_WINDOW; lag++) {
+        double complex sum = 0;
+        for (size_t t = 0; t < COUNT; t++)
+            sum += b->x[(lag + t) % BXP_DSP_WINDOW] * conj(template[t]);
+        expect(correlator.window[lag] / BXP_DSP_WINDOW, sum);
+    }
+    bxp_pool_free(&pool);
+}
+
 static void check_strongest_turn(bench *b)
 {
     for (int c = 0; c < 40; c++)
@@ -231,6 +250,7 @@ static void test_kernels_at_every_level(void **state)
         check_correlations(&b);
         check_real_taps(&b);
         check_products(&b);
+        check_correlator(&b);
         check_strongest_turn(&b);
         check_smoother(&b, 6);
         check_smoother(&b, 7);

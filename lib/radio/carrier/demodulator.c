@@ -205,7 +205,6 @@ static bxp_received_frame *create_frame(const bxp_waveform_receiver *base, bxp_e
 static void destroy(bxp_waveform_receiver *base)
 {
     demodulator *self = (demodulator *)base;
-    bxp_search_release(&self->search);
     bxp_equaliser_release(&self->equaliser);
     bxp_pool_free(&self->pool);
 }

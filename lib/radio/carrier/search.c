@@ -8,14 +8,13 @@
 #include "radio/carrier/layout.h"
 
 enum {
-    FFT_SIZE = 1024,
     CHIRP = 2 * BXP_CHIRP_SYMBOLS, /* samples, as are the next five */
     PREAMBLE = 2 * BXP_PREAMBLE_SYMBOLS,
     WORD = PREAMBLE - CHIRP,
     MAX_SHIFT = 20, /* of the chirp's peak: a carrier offset of 7.8% of the symbol rate */
     MARGIN = 32,
     PART = 32, /* short enough to be coherent before the fine carrier search */
-    CHUNKS = (FFT_SIZE - CHIRP) / BXP_DSP_CHUNK,
+    CHUNKS = (BXP_DSP_WINDOW - CHIRP) / BXP_DSP_CHUNK,
     FLOOR_CHUNKS = 3, /* a peak is judged against this many after its own */
     PEAK_WIDTH = 3,   /* samples */
     MOST_SHARPENINGS = 4,
@@ -49,19 +48,16 @@ static void make_templates(bxp_search *search, const bxp_pulse *pulse, const flo
 
     /* Without its mean the chirp ignores a DC offset, even one that a louder neighbour skews. */
     float peak;
-    search->dsp->centre(samples, CHIRP, search->dsp->mean(samples, CHIRP, &peak), 1,
-                        search->fft.time);
-    bxp_fft_forward(&search->fft);
-    for (int i = 0; i < FFT_SIZE; i++)
-        bxp_planar_set(search->chirp_spectrum, i, conjf(search->fft.frequency[i]));
+    float complex chirp[CHIRP];
+    search->dsp->centre(samples, CHIRP, search->dsp->mean(samples, CHIRP, &peak), 1, chirp);
+    bxp_correlator_learn(&search->chirp, chirp, CHIRP);
 }
 
 void bxp_search_init(bxp_search *search, const bxp_pulse *pulse, const float complex *known,
                      bxp_pool *pool)
 {
     search->dsp = pulse->dsp;
-    bxp_fft_init(&search->fft, FFT_SIZE, pool);
-    search->chirp_spectrum = bxp_planar_allocate(pool, FFT_SIZE);
+    bxp_correlator_init(&search->chirp, search->dsp, pool);
     search->words = bxp_planar_allocate(pool, (2 * MAX_SHIFT + 1) * WORD);
     search->preamble_symbols = bxp_planar_allocate(pool, BXP_PREAMBLE_SYMBOLS);
     search->preamble_samples = bxp_planar_allocate(pool, PREAMBLE);
@@ -70,11 +66,6 @@ void bxp_search_init(bxp_search *search, const bxp_pulse *pulse, const float com
     search->filtered = bxp_planar_allocate(pool, BXP_PREAMBLE_SYMBOLS);
     if (!pool->failed)
         make_templates(search, pulse, known);
-}
-
-void bxp_search_release(bxp_search *search)
-{
-    bxp_fft_release(&search->fft);
 }
 
 /* Gives the samples about the preamble, indexed from its start. Those before it may be far louder.
@@ -216,15 +207,13 @@ bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t posit
                      bxp_acquisition *found)
 {
     const bxp_dsp *dsp = search->dsp;
-    const bxp_fft *fft = &search->fft;
-    bxp_intake_window(intake, position, FFT_SIZE, fft->time);
-    bxp_fft_forward(fft);
-    dsp->multiply(fft->frequency, search->chirp_spectrum, FFT_SIZE);
-    bxp_fft_backward(fft);
+    float complex *lags = search->chirp.window;
+    bxp_intake_window(intake, position, BXP_DSP_WINDOW, lags);
+    bxp_correlator_run(&search->chirp);
 
     /* The floor comes from after the peak, so a louder burst just before cannot hide it. */
     float sums[CHUNKS], peaks[CHUNKS];
-    dsp->chunk_powers(fft->time, CHUNKS, sums, peaks);
+    dsp->chunk_powers(lags, CHUNKS, sums, peaks);
     for (int chunk = 0; chunk + FLOOR_CHUNKS < CHUNKS; chunk++) {
         float sum = 0;
         for (int i = 1; i <= FLOOR_CHUNKS; i++)
@@ -233,7 +222,7 @@ bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t posit
             fmaxf(peak_to_floor * sum / (FLOOR_CHUNKS * BXP_DSP_CHUNK), peaks[chunk + 1]);
         const int first = chunk * BXP_DSP_CHUNK;
         if (peaks[chunk] > threshold &&
-            confirm_peaks(search, intake, position + first, fft->time + first, threshold, found))
+            confirm_peaks(search, intake, position + first, lags + first, threshold, found))
             return true;
     }
     return false;

@@ -7,7 +7,7 @@
 #define BOXPLUS_RADIO_SEARCH_H
 
 #include "radio/carrier/pulse.h"
-#include "radio/dsp/fft.h"
+#include "radio/dsp/correlator.h"
 #include "radio/intake.h"
 
 enum {
@@ -24,9 +24,8 @@ typedef struct bxp_acquisition {
 
 typedef struct bxp_search {
     const bxp_dsp *dsp;
-    bxp_fft fft;
-    bxp_planar chirp_spectrum; /* conjugated */
-    bxp_planar words;          /* the word's samples at each carrier offset */
+    bxp_correlator chirp;
+    bxp_planar words; /* the word's samples at each carrier offset */
     bxp_planar preamble_symbols, preamble_samples, matched_filter;
     bxp_planar mixed, filtered;
 } bxp_search;
@@ -34,7 +33,6 @@ typedef struct bxp_search {
 /* `pulse` has two samples a symbol. A failure is marked in `pool`. */
 void bxp_search_init(bxp_search *search, const bxp_pulse *pulse, const float complex *known,
                      bxp_pool *pool);
-void bxp_search_release(bxp_search *search);
 
 /* Looks for the first preamble whose chirp peaks within a hop from `position`. */
 bool bxp_search_scan(bxp_search *search, const bxp_intake *intake, int64_t position,

@@ -4,6 +4,7 @@
 #define BOXPLUS_RADIO_DSP_H
 
 #include <complex.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,6 +19,7 @@ enum {
     BXP_DSP_CHUNK = 64,   /* samples that share a result of `chunk_powers` */
     BXP_DSP_STATES = 256, /* of the trellis */
     BXP_DSP_BRANCH_BITS = 4,
+    BXP_DSP_WINDOW = 1024, /* samples in a correlation */
 };
 
 /* Complex numbers with their real and imaginary parts in separate arrays. */
@@ -49,6 +51,12 @@ typedef struct bxp_walk {
 typedef struct bxp_walk_belief {
     float re[BXP_DSP_LANES], im[BXP_DSP_LANES], weight[BXP_DSP_LANES];
 } bxp_walk_belief;
+
+/* What correlator.h prepares. With N the window, entry (p - 1) N / 4 + i of the first twiddles is
+ * e^(-2 pi j p i / N). The second repeat each fourth of those four times. */
+typedef struct bxp_correlation {
+    bxp_planar twiddles[2], spectrum, work[2];
+} bxp_correlation;
 
 typedef struct bxp_dsp {
     /* Copies samples, with 0 for invalid ones, and adds to `faults`. */
@@ -100,6 +108,8 @@ typedef struct bxp_dsp {
      */
     void (*trellis_step)(const float *metrics, const float (*signs)[BXP_DSP_STATES / 2],
                          const float *soft, float *next, uint32_t *choices);
+    /* In place. If it `learns`, the samples first become the template. */
+    void (*correlate_window)(const bxp_correlation *tables, float complex *samples, bool learns);
 } bxp_dsp;
 
 extern const bxp_dsp bxp_dsp_portable, bxp_dsp_avx2, bxp_dsp_avx512;

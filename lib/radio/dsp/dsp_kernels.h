@@ -2,6 +2,7 @@
 #ifndef BOXPLUS_RADIO_DSP_KERNELS_H
 #define BOXPLUS_RADIO_DSP_KERNELS_H
 
+#include "radio/dsp/correlation_kernels.h"
 #include "radio/dsp/filter_kernels.h"
 #include "radio/dsp/sample_kernels.h"
 #include "radio/dsp/tracking_kernels.h"
@@ -32,7 +33,7 @@ static void trellis_step(const float *metrics, const float (*signs)[BXP_DSP_STAT
 #define DSP_KERNELS                                                                                \
     {                                                                                              \
         screen, mean, moments, centre, multiply, mix, chunk_powers, dot, dots, weigh, convolve,    \
-            filter, cell_powers, scale_cells, periodogram, smooth, trellis_step                    \
+            filter, cell_powers, scale_cells, periodogram, smooth, trellis_step, correlate_window  \
     }
 
 #endif

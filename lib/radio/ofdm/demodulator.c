@@ -148,7 +148,6 @@ static void destroy(bxp_waveform_receiver *base)
 {
     demodulator *self = (demodulator *)base;
     bxp_ofdm_head_release(&self->head);
-    bxp_ofdm_search_release(&self->search);
     bxp_ofdm_input_release(&self->input);
     bxp_pool_free(&self->pool);
 }

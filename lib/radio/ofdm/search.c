@@ -5,9 +5,8 @@
 #include "radio/dsp/complex_vector.h"
 
 enum {
-    FFT_SIZE = 1024,
     CELL = 16, /* lags of the correlator that are summed together */
-    CELLS = (FFT_SIZE - BXP_OFDM_SIZE) / CELL,
+    CELLS = (BXP_DSP_WINDOW - BXP_OFDM_SIZE) / CELL,
     HOP_CELLS = BXP_OFDM_SEARCH_HOP / CELL,
     WINDOW_CELLS = 3, /* they hold every path, wherever the first falls */
     FLOOR_CELLS = CELLS - HOP_CELLS - WINDOW_CELLS,
@@ -44,26 +43,17 @@ static void make_templates(bxp_ofdm_search *search)
                            conjf(bxp_ofdm_known(layout, symbol)[slot]));
     }
     bxp_fft_backward(symbol_fft);
-    memcpy(search->fft.time, symbol_fft->time, BXP_OFDM_SIZE * sizeof *symbol_fft->time);
-    bxp_fft_forward(&search->fft);
-    for (int i = 0; i < FFT_SIZE; i++)
-        bxp_planar_set(search->chirp_spectrum, i, conjf(search->fft.frequency[i]));
+    bxp_correlator_learn(&search->chirp, symbol_fft->time, BXP_OFDM_SIZE);
 }
 
 void bxp_ofdm_search_init(bxp_ofdm_search *search, bxp_ofdm_input *input, bxp_pool *pool)
 {
     search->input = input;
-    bxp_fft_init(&search->fft, FFT_SIZE, pool);
-    search->chirp_spectrum = bxp_planar_allocate(pool, FFT_SIZE);
+    bxp_correlator_init(&search->chirp, input->dsp, pool);
     for (size_t symbol = 0; symbol < BXP_OFDM_HEADER; symbol++)
         search->preamble[symbol] = bxp_planar_allocate(pool, BXP_OFDM_SIZE);
     if (!pool->failed)
         make_templates(search);
-}
-
-void bxp_ofdm_search_release(bxp_ofdm_search *search)
-{
-    bxp_fft_release(&search->fft);
 }
 
 /* Cuts back the bins that stand far above their geometric mean. Otherwise a tone would hide a
@@ -242,18 +232,15 @@ bool bxp_ofdm_search_check(bxp_ofdm_search *search, int64_t start, double turn,
 static void add_rises(bxp_ofdm_search *search, const bxp_intake *intake, int64_t position,
                       float *rises)
 {
-    const bxp_dsp *dsp = intake->dsp;
-    const bxp_fft *fft = &search->fft;
-    bxp_intake_window(intake, position, FFT_SIZE, fft->time);
-    bxp_fft_forward(fft);
-    dsp->multiply(fft->frequency, search->chirp_spectrum, FFT_SIZE);
-    bxp_fft_backward(fft);
+    float complex *lags = search->chirp.window;
+    bxp_intake_window(intake, position, BXP_DSP_WINDOW, lags);
+    bxp_correlator_run(&search->chirp);
 
     float cells[CELLS];
     for (size_t cell = 0; cell < CELLS; cell++) {
         vf32 sum = {0};
         for (size_t i = 0; i < CELL; i += VF_LANES)
-            sum += power(load_pairs(fft->time + cell * CELL + i));
+            sum += power(load_pairs(lags + cell * CELL + i));
         cells[cell] = vf_sum(sum);
     }
     for (size_t cell = 0; cell < HOP_CELLS; cell += VF_LANES) {

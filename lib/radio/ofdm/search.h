@@ -7,6 +7,7 @@
 #ifndef BOXPLUS_RADIO_OFDM_SEARCH_H
 #define BOXPLUS_RADIO_OFDM_SEARCH_H
 
+#include "radio/dsp/correlator.h"
 #include "radio/ofdm/input.h"
 
 enum {
@@ -17,14 +18,12 @@ enum {
 
 typedef struct bxp_ofdm_search {
     bxp_ofdm_input *input;
-    bxp_fft fft;
-    bxp_planar chirp_spectrum;            /* conjugated, as are the next */
-    bxp_planar preamble[BXP_OFDM_HEADER]; /* the two symbols, by bin */
+    bxp_correlator chirp;
+    bxp_planar preamble[BXP_OFDM_HEADER]; /* the two symbols, by bin, conjugated */
 } bxp_ofdm_search;
 
 /* A failure is marked in `pool`. */
 void bxp_ofdm_search_init(bxp_ofdm_search *search, bxp_ofdm_input *input, bxp_pool *pool);
-void bxp_ofdm_search_release(bxp_ofdm_search *search);
 
 /* Looks for the first frame whose chirp starts within a hop from `position`. */
 bool bxp_ofdm_search_scan(bxp_ofdm_search *search, int64_t position, bxp_ofdm_lock *found);

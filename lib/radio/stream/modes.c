@@ -33,7 +33,7 @@
 /* Dense constellations take longer codes, so that the header stays a small part of the frame.
  * tools/thresholds.py measures the Es/N0. */
 static const bxp_air_mode modes[] = {
-    {MODE("qpsk", 8192, "1/4", 0.5, -3.2), 1, "bpsk", CODE(1024, "1/4")},
+    {MODE("qpsk", 8192, "1/4", 0.5, -3.3), 1, "bpsk", CODE(1024, "1/4")},
     {MODE("bpsk", 8192, "1/2", 0.5, -2.2), 2, "bpsk", CODE(1024, "1/3")},
     {MODE("qpsk", 8192, "1/3", 2.0 / 3, -1.7), 3, "qpsk", CODE(1024, "1/4")},
     {MODE("qpsk", 8192, "1/2", 1, 0.8), 4, "qpsk", CODE(1024, "1/3")},
