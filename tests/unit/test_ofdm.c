@@ -263,6 +263,25 @@ static void test_the_weakest_mode_is_found_at_any_time_and_offset(void **state)
     bxp_rx_destroy(rx);
 }
 
+/* The other antenna lets the search succeed from a start so early that it takes in the spike. */
+static void test_a_spike_just_before_a_frame_does_not_set_an_antennas_level(void **state)
+{
+    (void)state;
+    bxp_rx *rx = create_rx("ofdm", 2);
+    for (unsigned seed = 0; seed < 32; seed++) {
+        bxp_impairments_settings channel = air_channel(8);
+        channel.antennas = "2x2";
+        channel.seed = seed;
+        channel.delay = 1000 + seed;
+        channel.carrier_offset = 2;
+        recording *heard = record("2x2-qpsk-1/2", 1000, channel);
+        heard->samples[2 * (999 + seed)].re = 1e20F;
+        assert_int_equal(receive(rx, heard, SIZE_MAX).frames, 1);
+        free(heard);
+    }
+    bxp_rx_destroy(rx);
+}
+
 static void test_no_burst_in_noise_tones_or_silence(void **state)
 {
     (void)state;
@@ -356,6 +375,7 @@ int main(void)
         cmocka_unit_test(test_any_cut_and_any_simd_level),
         cmocka_unit_test(test_events_show_the_place_and_the_separated_streams),
         cmocka_unit_test(test_the_weakest_mode_is_found_at_any_time_and_offset),
+        cmocka_unit_test(test_a_spike_just_before_a_frame_does_not_set_an_antennas_level),
         cmocka_unit_test(test_no_burst_in_noise_tones_or_silence),
         cmocka_unit_test(test_an_untold_receiver_finds_ofdm_after_a_long_silence),
         cmocka_unit_test(test_an_untold_receiver_follows_each_change_of_waveform),

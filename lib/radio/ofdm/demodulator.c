@@ -76,6 +76,8 @@ static bool read_header(bxp_waveform_receiver *base, uint8_t *header, bxp_signal
             !bxp_ofdm_input_reaches(input, self->lock.start + frame_reads(BXP_OFDM_HEAD));
         if (self->next.header_due)
             return false;
+        /* The search measured them at its guess, which may have reached back before the frame. */
+        bxp_ofdm_measure_levels(input, &self->lock);
         const bool good = bxp_ofdm_head_read(&self->head, input, &self->lock, header);
         if (!bxp_succession_admit(&self->next, good ? header : NULL))
             continue;

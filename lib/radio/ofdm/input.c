@@ -59,6 +59,13 @@ void bxp_ofdm_input_set_finished(bxp_ofdm_input *input, bool finished)
         input->intakes[antenna].finished = finished && input->intakes[antenna].started;
 }
 
+void bxp_ofdm_measure_levels(const bxp_ofdm_input *input, bxp_ofdm_lock *lock)
+{
+    for (unsigned antenna = 0; antenna < input->antennas; antenna++)
+        lock->levels[antenna] =
+            bxp_intake_level(&input->intakes[antenna], lock->start, 2 * BXP_OFDM_PERIOD);
+}
+
 void bxp_ofdm_transform(bxp_ofdm_input *input, const bxp_ofdm_lock *lock, unsigned antenna,
                         int64_t offset)
 {

@@ -36,6 +36,9 @@ bool bxp_ofdm_input_reaches(bxp_ofdm_input *input, int64_t position);
 void bxp_ofdm_input_need_from(bxp_ofdm_input *input, int64_t position);
 void bxp_ofdm_input_set_finished(bxp_ofdm_input *input, bool finished);
 
+/* Sets the lock's levels from the two symbols at its start. */
+void bxp_ofdm_measure_levels(const bxp_ofdm_input *input, bxp_ofdm_lock *lock);
+
 /* Leaves in `fft.frequency` the spectrum of the window `offset` samples after the lock's start. */
 void bxp_ofdm_transform(bxp_ofdm_input *input, const bxp_ofdm_lock *lock, unsigned antenna,
                         int64_t offset);

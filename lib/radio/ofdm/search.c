@@ -207,9 +207,7 @@ static bool confirm(bxp_ofdm_search *search, int64_t start, double turn, int ste
 {
     const bxp_ofdm_input *input = search->input;
     *lock = (bxp_ofdm_lock){.start = start, .turn = turn};
-    for (unsigned antenna = 0; antenna < input->antennas; antenna++)
-        lock->levels[antenna] =
-            bxp_intake_level(&input->intakes[antenna], start, BXP_OFDM_CHECK_READS);
+    bxp_ofdm_measure_levels(input, lock);
     size_t window = 0;
     if (!choose_offset(search, steps, lock, &window))
         return false;
