@@ -70,11 +70,11 @@ def published() -> None:
 
 def beyond() -> None:
     link = ("--antennas 4x1 --channel rayleigh --decoder fast:bits=16 --iterations 400 "
-            "--detector-period 5 --frames 12 --frame-errors 3")
+            "--detector-period 5 --frames 48 --frame-errors 6")
     limit = ("set arrow from 6.66, graph 0 to 6.66, graph 1 nohead dashtype 2; "
              "set label 'limit' at 6.68, graph 0.5")
     draw("beyond_4x1", "4x1 QPSK, rate 1/2, n = 100000, 400 iterations", "6.5:8.4", [
-        Curve("named:4x1-matched", f"--code named:4x1-matched {link} --ebn0 7:0.1:7.4",
+        Curve("named:4x1-matched", f"--code named:4x1-matched {link} --ebn0 6.9:0.1:7.4",
               (7.9, 1e-4))], limit)
 
 
