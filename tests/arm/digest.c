@@ -12,6 +12,7 @@
 static const char *const codes[] = {
     "scldgm:k=8192,rate=1/2",
     "scldgm:k=1024,rate=1/4",
+    "scldgm:k=1500,rate=0.58",
     "scldgm:k=2000,rate=1/2,p=0.03,d1=3,d2=5,dp=32",
     "ldpc:n=6000,dv=3,dc=6",
     "ldpc:n=500,dv=3,dc=6",

@@ -149,10 +149,9 @@ static bool choose_offset(bxp_ofdm_search *search, int steps, bxp_ofdm_lock *loc
 
 /* Mends the offset by the turn from the chirp to the reference, and gives the profiles that
  * they agree on: where they differ, those are below 0. */
-static void join_symbols(bxp_ofdm_search *search, size_t window, bxp_ofdm_lock *lock,
-                         profiles shares)
+static void join_symbols(bxp_ofdm_search *search, unsigned antennas, size_t window,
+                         bxp_ofdm_lock *lock, profiles shares)
 {
-    const unsigned antennas = search->input->antennas;
     float complex responses[BXP_MAX_ANTENNAS][BXP_OFDM_HEADER][DELAYS], turn = 0;
     for (unsigned antenna = 0; antenna < antennas; antenna++) {
         float complex(*response)[DELAYS] = responses[antenna];
@@ -205,17 +204,17 @@ static int best_shift(profiles shares, unsigned antennas, size_t window)
 static bool confirm(bxp_ofdm_search *search, int64_t start, double turn, int steps,
                     bxp_ofdm_lock *lock)
 {
-    const bxp_ofdm_input *input = search->input;
+    const unsigned antennas = search->input->antennas;
     *lock = (bxp_ofdm_lock){.start = start, .turn = turn};
-    bxp_ofdm_measure_levels(input, lock);
+    bxp_ofdm_measure_levels(search->input, lock);
     size_t window = 0;
     if (!choose_offset(search, steps, lock, &window))
         return false;
     profiles shares;
-    join_symbols(search, window, lock, shares);
-    if (!(window_share(shares, input->antennas, &window) > least_share))
+    join_symbols(search, antennas, window, lock, shares);
+    if (!(window_share(shares, antennas, &window) > least_share))
         return false;
-    lock->start += best_shift(shares, input->antennas, window);
+    lock->start += best_shift(shares, antennas, window);
     return true;
 }
 
