@@ -96,8 +96,8 @@ static float respond(bxp_ofdm_search *search, const bxp_ofdm_lock *lock, unsigne
 
 static void pool_antennas(profiles shares, unsigned antennas, float *pooled)
 {
-    memcpy(pooled, shares[0], sizeof shares[0]);
-    for (unsigned antenna = 1; antenna < antennas; antenna++)
+    memset(pooled, 0, sizeof shares[0]);
+    for (unsigned antenna = 0; antenna < antennas; antenna++)
         for (size_t i = 0; i < DELAYS; i++)
             pooled[i] += shares[antenna][i];
 }
