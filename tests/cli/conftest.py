@@ -15,10 +15,19 @@ class Program:
 
     def __init__(self, folder):
         self.folder = folder
+        self.streams = 0
+
+    def command(self, arguments):
+        """`tx` would pick a random stream id, and with it another signal in every run."""
+        words = list(map(str, arguments))
+        if words[:1] == ["tx"] and not any(word.startswith("--stream-id") for word in words):
+            self.streams += 1
+            words.insert(1, f"--stream-id={self.streams}")
+        return [self.path, *words]
 
     def __call__(self, *arguments, status=0, stdin=b"", env=None, timeout=300):
         """Runs to the end in the test's folder. Gives stdout as bytes and stderr as text."""
-        result = subprocess.run([self.path, *map(str, arguments)], input=stdin, cwd=self.folder,
+        result = subprocess.run(self.command(arguments), input=stdin, cwd=self.folder,
                                 capture_output=True, timeout=timeout,
                                 env={**os.environ, **(env or {})})
         result.stderr = result.stderr.decode(errors="replace")
@@ -31,7 +40,7 @@ class Program:
         return [json.loads(line) for line in output.splitlines()]
 
     def start(self, *arguments, **options):
-        return subprocess.Popen([self.path, *map(str, arguments)], cwd=self.folder, **options)
+        return subprocess.Popen(self.command(arguments), cwd=self.folder, **options)
 
 
 @pytest.fixture
